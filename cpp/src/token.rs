@@ -1,0 +1,116 @@
+//! Tokens, and the translation unit that the compiler receives.
+
+use xgcc_support::{Interner, Location, SourceMap, Symbol};
+
+/// A preprocessed source file.
+pub struct TranslationUnit {
+    /// The last token, and only the last, is [`TokenKind::EndOfFile`].
+    pub tokens: Vec<Token>,
+    pub interner: Interner,
+    pub sources: SourceMap,
+}
+
+/// A preprocessing token, in 12 bytes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Token {
+    pub kind: TokenKind,
+    pub flags: TokenFlags,
+    /// The text of the token; empty for punctuators, whose kind tells it.
+    pub spelling: Symbol,
+    pub location: Location,
+}
+
+bitflags::bitflags! {
+    /// What the preprocessor remembers about a token besides its text.
+    #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+    pub struct TokenFlags: u8 {
+        /// White space or a comment comes before it.
+        const SPACE_BEFORE = 1 << 0;
+        /// It is the first on its line.
+        const LINE_START = 1 << 1;
+        /// It is a punctuator written as a digraph.
+        const DIGRAPH = 1 << 2;
+        /// It named a macro during that macro's own expansion, and so is never expanded.
+        const NO_EXPAND = 1 << 3;
+    }
+}
+
+macro_rules! token_kinds {
+    ($($(#[$doc:meta])* $kind:ident,)* ; $($punctuator:ident $text:literal,)*) => {
+        /// What a token is. Each punctuator is its own kind, and a digraph has the kind of what it stands for.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+        #[repr(u8)]
+        pub enum TokenKind {
+            $($(#[$doc])* $kind,)*
+            $(#[doc = concat!("`", $text, "`")] $punctuator,)*
+        }
+
+        impl TokenKind {
+            /// Every kind, indexed by its number.
+            pub const ALL: &[TokenKind] = &[$(TokenKind::$kind,)* $(TokenKind::$punctuator,)*];
+
+            /// The text of a punctuator.
+            pub const fn punctuator(self) -> Option<&'static str> {
+                match self {
+                    $(TokenKind::$punctuator => Some($text),)*
+                    _ => None,
+                }
+            }
+        }
+    };
+}
+
+token_kinds! {
+    EndOfFile,
+    /// An identifier or a keyword, in UTF-8: universal character names are already converted.
+    Identifier,
+    /// A preprocessing number, not yet checked or converted.
+    Number,
+    /// A character constant as written, with its prefix, quotes and escapes.
+    Character,
+    /// A string literal as written, with its prefix, quotes and escapes. A raw string is respelled as a plain one.
+    String,
+    /// A stray character, or an unterminated literal with the rest of its line.
+    Other,
+    /// Starts a pragma for the compiler. The tokens after the word `pragma` follow, then [`TokenKind::PragmaEnd`].
+    Pragma,
+    PragmaEnd,
+    /// The middle of a long `#embed`: the spelling is raw bytes, and stands for their values with commas between.
+    /// It always comes as `Number , Embed , Number`.
+    Embed,
+    ;
+    LeftParen "(", RightParen ")", LeftBracket "[", RightBracket "]", LeftBrace "{", RightBrace "}",
+    Dot ".", Arrow "->", Ellipsis "...", Comma ",", Semicolon ";", Colon ":", ColonColon "::", Question "?",
+    Plus "+", Minus "-", Star "*", Slash "/", Percent "%", PlusPlus "++", MinusMinus "--",
+    Ampersand "&", Pipe "|", Caret "^", Tilde "~", ShiftLeft "<<", ShiftRight ">>",
+    Bang "!", AmpersandAmpersand "&&", PipePipe "||",
+    Less "<", Greater ">", LessEqual "<=", GreaterEqual ">=", EqualEqual "==", BangEqual "!=",
+    Equal "=", PlusEqual "+=", MinusEqual "-=", StarEqual "*=", SlashEqual "/=", PercentEqual "%=",
+    AmpersandEqual "&=", PipeEqual "|=", CaretEqual "^=", ShiftLeftEqual "<<=", ShiftRightEqual ">>=",
+    Hash "#", HashHash "##",
+}
+
+impl Token {
+    /// A token with no flags.
+    #[inline]
+    pub const fn new(kind: TokenKind, spelling: Symbol, location: Location) -> Token {
+        Token { kind, flags: TokenFlags::empty(), spelling, location }
+    }
+
+    /// The token as it is written.
+    pub fn text(self, interner: &Interner) -> &[u8] {
+        if self.flags.contains(TokenFlags::DIGRAPH) {
+            return match self.kind {
+                TokenKind::LeftBracket => b"<:",
+                TokenKind::RightBracket => b":>",
+                TokenKind::LeftBrace => b"<%",
+                TokenKind::RightBrace => b"%>",
+                TokenKind::Hash => b"%:",
+                _ => b"%:%:",
+            };
+        }
+        self.kind.punctuator().map_or_else(|| interner.bytes(self.spelling), str::as_bytes)
+    }
+}
+
+const _: () = assert!(size_of::<Token>() == 12);

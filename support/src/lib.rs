@@ -1,0 +1,17 @@
+//! What every stage of xgcc shares: names, source locations, messages, and facts about the language and the target.
+//!
+//! This crate knows nothing of tokens, trees or any intermediate representation.
+
+pub mod binary;
+pub mod diagnostic;
+pub mod ice;
+pub mod interner;
+pub mod language;
+pub mod source_map;
+pub mod target;
+
+pub use diagnostic::{Diagnostic, Diagnostics, Severity, WarningGroup};
+pub use interner::{Interner, Symbol};
+pub use language::{LanguageOptions, Standard};
+pub use source_map::{Location, Position, SourceMap};
+pub use target::{Architecture, ByteOrder, CpuFeatures, FloatFormat, Layout, TargetFacts, VaListShape};

@@ -1,0 +1,334 @@
+//! 32-bit source locations, and the map that turns them into file, line and column.
+//!
+//! Each inclusion of a file takes a range of the lower half of the location space, one location per byte. Each macro
+//! expansion takes a range of the upper half, one location per byte of the macro's definition, so a token that came
+//! from a macro's body knows both where it is spelled and where the macro was used. Lines are counted only on demand.
+
+use std::borrow::Cow;
+use std::ffi::OsStr;
+use std::os::unix::ffi::OsStrExt;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, OnceLock};
+
+use crate::binary::{Reader, Writer};
+
+/// A place in the source, possibly inside a macro expansion.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Location(u32);
+
+const FIRST_MACRO_LOCATION: u32 = 1 << 31;
+
+impl Location {
+    /// No place: for what the compiler makes up.
+    pub const UNKNOWN: Location = Location(0);
+
+    /// Whether this is a real place.
+    pub const fn is_known(self) -> bool {
+        self.0 != 0
+    }
+
+    /// Whether the token here came from the body of a macro.
+    #[inline]
+    pub const fn is_from_macro(self) -> bool {
+        self.0 >= FIRST_MACRO_LOCATION
+    }
+
+    /// The place `bytes` further on in the same file or expansion.
+    #[inline]
+    pub const fn advanced(self, bytes: u32) -> Location {
+        Location(self.0.wrapping_add(bytes))
+    }
+
+    /// The location as a number, for saving.
+    #[inline]
+    pub const fn to_bits(self) -> u32 {
+        self.0
+    }
+
+    /// The inverse of [`Location::to_bits`].
+    #[inline]
+    pub const fn from_bits(bits: u32) -> Location {
+        Location(bits)
+    }
+}
+
+/// A location as the user reads it, with `#line` applied.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Position<'a> {
+    pub file: &'a Path,
+    pub line: u32,
+    /// Counted in bytes, from 1.
+    pub column: u32,
+    pub in_system_header: bool,
+    /// The `#include` that led here; unknown in the main file.
+    pub included_from: Location,
+}
+
+/// From `start` on, text is reported as line `line` of `name`: the effect of entering a file or of `#line`.
+#[derive(Clone, Debug)]
+pub struct LineMark {
+    pub start: Location,
+    pub name: PathBuf,
+    pub line: u32,
+    pub in_system_header: bool,
+    pub included_from: Location,
+}
+
+/// One use of a macro.
+#[derive(Clone, Copy, Debug)]
+pub struct Expansion {
+    start: Location,
+    /// The macro's name in its `#define`.
+    pub definition: Location,
+    /// The macro's name where it was used.
+    pub use_site: Location,
+}
+
+/// The contents of a file, shared between the lexer and the map.
+pub type SourceText = Arc<Cow<'static, [u8]>>;
+
+/// Names a text in a [`SourceMap`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct FileId(u32);
+
+struct File {
+    /// Where a later stage can read the text again; without a path, the text is saved with the map.
+    path: Option<PathBuf>,
+    text: OnceLock<SourceText>,
+    line_starts: OnceLock<Vec<u32>>,
+}
+
+struct Inclusion {
+    start: Location,
+    file: FileId,
+    /// In order; the first is at `start`.
+    marks: Vec<LineMark>,
+}
+
+/// Everything needed to explain a [`Location`].
+pub struct SourceMap {
+    files: Vec<File>,
+    inclusions: Vec<Inclusion>,
+    expansions: Vec<Expansion>,
+    next_file_location: u32,
+    next_macro_location: u32,
+}
+
+impl Default for SourceMap {
+    fn default() -> Self {
+        SourceMap {
+            files: Vec::new(),
+            inclusions: Vec::new(),
+            expansions: Vec::new(),
+            next_file_location: 1,
+            next_macro_location: FIRST_MACRO_LOCATION,
+        }
+    }
+}
+
+impl SourceMap {
+    /// A map with no files.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Where the token at `location` stands in a file; for a token from a macro, where the outermost macro was used.
+    pub fn position(&self, location: Location) -> Option<Position<'_>> {
+        let location = self.expansion_point(location);
+        let (inclusion, mark) = self.mark_at(location)?;
+        let file = &self.files[inclusion.file.0 as usize];
+        let offset = location.0 - inclusion.start.0;
+        let line_index = file.line_index(offset);
+        let lines_since_mark = line_index - file.line_index(mark.start.0 - inclusion.start.0);
+        Some(Position {
+            file: &mark.name,
+            line: mark.line.wrapping_add(lines_since_mark as u32),
+            column: offset - file.line_starts()[line_index] + 1,
+            in_system_header: mark.in_system_header,
+            included_from: mark.included_from,
+        })
+    }
+
+    /// The place where the outermost macro around `location` was used, or `location` itself.
+    pub fn expansion_point(&self, mut location: Location) -> Location {
+        while let Some(expansion) = self.expansion(location) {
+            location = expansion.use_site;
+        }
+        location
+    }
+
+    /// The place where the token at `location` is written, which may be inside a `#define`.
+    pub fn spelling_point(&self, location: Location) -> Location {
+        self.expansion(location).map_or(location, |found| found.definition.advanced(location.0 - found.start.0))
+    }
+
+    /// The innermost macro expansion that `location` belongs to.
+    pub fn expansion(&self, location: Location) -> Option<Expansion> {
+        if !location.is_from_macro() {
+            return None;
+        }
+        let following = self.expansions.partition_point(|expansion| expansion.start.0 <= location.0);
+        Some(self.expansions[following.checked_sub(1)?])
+    }
+
+    /// Whether the token at `location` is written in a system header.
+    pub fn in_system_header(&self, location: Location) -> bool {
+        self.line_mark(self.spelling_point(location)).is_some_and(|mark| mark.in_system_header)
+    }
+
+    /// The mark that governs `location`, which is not from a macro. Unlike [`SourceMap::position`] it counts no lines.
+    pub fn line_mark(&self, location: Location) -> Option<&LineMark> {
+        self.mark_at(location).map(|(_, mark)| mark)
+    }
+
+    /// The line in which the token at `location` is written, without its end, and the token's offset in it.
+    pub fn source_line(&self, location: Location) -> Option<(&[u8], usize)> {
+        let location = self.spelling_point(location);
+        let inclusion = &self.inclusions[self.inclusion_index(location)?];
+        let (before, after) =
+            self.files[inclusion.file.0 as usize].text().split_at_checked((location.0 - inclusion.start.0) as usize)?;
+        let start = memchr::memrchr(b'\n', before).map_or(0, |newline| newline + 1);
+        let end = before.len() + memchr::memchr2(b'\n', b'\r', after).unwrap_or(after.len());
+        Some((&self.files[inclusion.file.0 as usize].text()[start..end], before.len() - start))
+    }
+
+    /// The name of the file that was entered first: the main source file.
+    pub fn main_file(&self) -> Option<&Path> {
+        Some(&self.inclusions.first()?.marks[0].name)
+    }
+
+    /// Gives the main file the name that the first line marker of preprocessed text states.
+    pub fn rename_main_file(&mut self, name: PathBuf) {
+        self.inclusions[0].marks[0].name = name;
+    }
+
+    /// Adds a text. `path` says where it can be read again, if it is a regular file.
+    pub fn add_file(&mut self, path: Option<PathBuf>, text: SourceText) -> FileId {
+        self.files.push(File { path, text: OnceLock::from(text), line_starts: OnceLock::new() });
+        FileId(self.files.len() as u32 - 1)
+    }
+
+    /// Gives locations to one more reading of `file` and returns that of its first byte, unless they have run out.
+    pub fn enter_file(
+        &mut self,
+        file: FileId,
+        name: PathBuf,
+        in_system_header: bool,
+        included_from: Location,
+    ) -> Option<Location> {
+        let start = Location(self.next_file_location);
+        let length = u32::try_from(self.files[file.0 as usize].text().len() + 1).ok()?;
+        self.next_file_location = start.0.checked_add(length).filter(|&end| end < FIRST_MACRO_LOCATION)?;
+        let marks = vec![LineMark { start, name, line: 1, in_system_header, included_from }];
+        self.inclusions.push(Inclusion { start, file, marks });
+        Some(start)
+    }
+
+    /// Renumbers or renames the rest of a file. The marks of one file must come in order.
+    pub fn add_line_mark(&mut self, mark: LineMark) {
+        let index = self.inclusion_index(mark.start).expect("a line mark lies in a file");
+        self.inclusions[index].marks.push(mark);
+    }
+
+    /// Records a use of the macro whose definition takes `length` bytes from its name at `definition`.
+    /// Returns the location that stands for `definition` in this expansion, unless locations have run out.
+    #[inline]
+    pub fn add_expansion(&mut self, definition: Location, length: u32, use_site: Location) -> Option<Location> {
+        let start = Location(self.next_macro_location);
+        self.next_macro_location = start.0.checked_add(length)?;
+        self.expansions.push(Expansion { start, definition, use_site });
+        Some(start)
+    }
+
+    /// Saves the map for [`SourceMap::read`].
+    pub fn write(&self, writer: &mut Writer) {
+        writer.word(self.next_file_location);
+        writer.word(self.next_macro_location);
+        writer.count(self.files.len());
+        for file in &self.files {
+            writer.word(file.path.is_some().into());
+            writer.string(file.path.as_ref().map_or_else(|| file.text(), |path| path.as_os_str().as_bytes()));
+        }
+        writer.count(self.inclusions.len());
+        for inclusion in &self.inclusions {
+            writer.word(inclusion.file.0);
+            writer.count(inclusion.marks.len());
+            inclusion.marks.iter().for_each(|mark| mark.write(writer));
+        }
+        writer.records(self.expansions.iter().map(|each| [each.start.0, each.definition.0, each.use_site.0]));
+    }
+
+    /// Restores a map. Files are read again only if a line or a column in them is asked for.
+    pub fn read(reader: &mut Reader) -> Option<SourceMap> {
+        let (next_file_location, next_macro_location) = (reader.word()?, reader.word()?);
+        let files = (0..reader.word()?).map(|_| File::read(reader)).collect::<Option<_>>()?;
+        let inclusions = (0..reader.word()?).map(|_| Inclusion::read(reader)).collect::<Option<_>>()?;
+        let expansions = reader
+            .records()?
+            .map(|record| record.map(Location))
+            .map(|[start, definition, use_site]| Expansion { start, definition, use_site })
+            .collect();
+        Some(SourceMap { files, inclusions, expansions, next_file_location, next_macro_location })
+    }
+
+    fn inclusion_index(&self, location: Location) -> Option<usize> {
+        self.inclusions.partition_point(|inclusion| inclusion.start.0 <= location.0).checked_sub(1)
+    }
+
+    fn mark_at(&self, location: Location) -> Option<(&Inclusion, &LineMark)> {
+        let inclusion = &self.inclusions[self.inclusion_index(location)?];
+        let following = inclusion.marks.partition_point(|mark| mark.start.0 <= location.0);
+        Some((inclusion, &inclusion.marks[following - 1]))
+    }
+}
+
+impl File {
+    fn text(&self) -> &[u8] {
+        // A file that has vanished since it was preprocessed costs only the accuracy of messages.
+        self.text.get_or_init(|| Arc::new(self.path.iter().flat_map(std::fs::read).next().unwrap_or_default().into()))
+    }
+
+    fn line_starts(&self) -> &[u32] {
+        self.line_starts.get_or_init(|| {
+            std::iter::once(0).chain(memchr::memchr_iter(b'\n', self.text()).map(|end| end as u32 + 1)).collect()
+        })
+    }
+
+    fn line_index(&self, offset: u32) -> usize {
+        self.line_starts().partition_point(|&start| start <= offset) - 1
+    }
+
+    fn read(reader: &mut Reader) -> Option<File> {
+        let (on_disk, bytes) = (reader.word()? != 0, reader.string()?);
+        let text = if on_disk { OnceLock::new() } else { OnceLock::from(Arc::new(bytes.to_vec().into())) };
+        Some(File { path: on_disk.then(|| OsStr::from_bytes(bytes).into()), text, line_starts: OnceLock::new() })
+    }
+}
+
+impl Inclusion {
+    fn read(reader: &mut Reader) -> Option<Inclusion> {
+        let file = FileId(reader.word()?);
+        let marks: Vec<LineMark> = (0..reader.word()?).map(|_| LineMark::read(reader)).collect::<Option<_>>()?;
+        Some(Inclusion { start: marks.first()?.start, file, marks })
+    }
+}
+
+impl LineMark {
+    fn write(&self, writer: &mut Writer) {
+        writer.word(self.start.0);
+        writer.string(self.name.as_os_str().as_bytes());
+        writer.word(self.line);
+        writer.word(self.in_system_header.into());
+        writer.word(self.included_from.0);
+    }
+
+    fn read(reader: &mut Reader) -> Option<LineMark> {
+        Some(LineMark {
+            start: Location(reader.word()?),
+            name: OsStr::from_bytes(reader.string()?).into(),
+            line: reader.word()?,
+            in_system_header: reader.word()? != 0,
+            included_from: Location(reader.word()?),
+        })
+    }
+}
