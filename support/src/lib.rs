@@ -2,16 +2,21 @@
 //!
 //! This crate knows nothing of tokens, trees or any intermediate representation.
 
+pub mod attributes;
 pub mod binary;
+pub mod builtins;
 pub mod diagnostic;
 pub mod ice;
 pub mod interner;
 pub mod language;
+mod name_index;
 pub mod source_map;
 pub mod target;
 
+pub use attributes::Attribute;
+pub use builtins::{Builtin, BuiltinFlags, BuiltinName};
 pub use diagnostic::{Diagnostic, Diagnostics, Severity, WarningGroup};
 pub use interner::{Interner, Symbol};
-pub use language::{LanguageOptions, Standard};
+pub use language::{LanguageOptions, Standard, Visibility};
 pub use source_map::{Location, Position, SourceMap};
 pub use target::{Architecture, ByteOrder, CpuFeatures, FloatFormat, Layout, TargetFacts, VaListShape};

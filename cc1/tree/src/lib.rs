@@ -1,0 +1,36 @@
+//! Tree: the typed, language-neutral form of a translation unit, which a front end builds and the gimplifier reads.
+//!
+//! Every node is a small `Copy` value in a table of the [`Unit`] and refers to others only by index, so
+//! `unit[expr]`, `unit[decl]` and `unit[list]` are how one reads it. Reading never needs `&mut`, and the
+//! finished unit is shared between threads. This crate knows no syntax.
+
+mod arena;
+mod build;
+mod decl;
+mod expr;
+mod fold;
+mod layout;
+mod real;
+mod record;
+mod static_data;
+mod stmt;
+mod types;
+mod unit;
+
+pub use arena::{List, Pool};
+pub use decl::*;
+pub use expr::*;
+pub use layout::{FieldRequest, RecordRequest};
+pub use real::Real;
+pub use record::*;
+pub use static_data::{Anchor, Relocation, StaticData, StaticValue};
+pub use stmt::*;
+pub use types::*;
+pub use unit::{TopLevel, Unit};
+use xgcc_support::{Diagnostics, SourceMap};
+
+/// A language's half of the compiler.
+pub trait FrontEnd {
+    /// Analyses the whole input. If any error was reported, the unit must not be compiled further.
+    fn translate(self, sources: &SourceMap, diagnostics: &mut Diagnostics) -> Unit;
+}
