@@ -1,0 +1,236 @@
+//! The one table of options. What an honoured option does is up to the specs.
+
+use super::Argument::{self, Absent, Joined, JoinedOrSeparate, OptionallyJoined, Separate};
+use super::Role::{self, AliasOf, Language, Library, ToAssembler, ToLinker, ToPreprocessor};
+use super::Support::{self, Honoured, Ignored, Refused};
+use super::warning_names::WARNING_NAMES;
+use super::{OptionRow, Overrides, Values};
+
+#[rustfmt::skip]
+pub const OPTIONS: &[OptionRow] = &[
+    // What to do
+    option("c", "Compile and assemble, but do not link."),
+    option("S", "Compile to assembly text."),
+    option("E", "Preprocess only."),
+    option("o", "Write the output to this file.").takes(Separate).last_wins(),
+    option("x", "Set the language of the following inputs.").takes(JoinedOrSeparate).role(Language),
+    flag("syntax-only", "Check the source and write nothing."),
+    option("pipe", "Connect the stages by pipes."),
+    option("save-temps", "Keep the intermediate files."),
+    option("save-temps=obj", "").role(AliasOf("-save-temps")),
+    option("v", "Show the commands as they run."),
+    option("-verbose", "").role(AliasOf("-v")),
+    option("###", "Show the commands and run none."),
+    option("B", "Look here first for stages, start files and libraries.").takes(JoinedOrSeparate),
+    option("specs=", "Read this specs file after the built-in specs.").takes(Joined),
+    option("specs -specs -specs=", "").takes(Separate).role(AliasOf("-specs=")),
+    option("-target=", "Compile for this triple.").takes(Joined).last_wins(),
+    option("-sysroot=", "Find headers and libraries under this root.").takes(Joined).last_wins(),
+    option("-sysroot", "").takes(Separate).role(AliasOf("--sysroot=")),
+
+    // Questions
+    option("-help -version", "Describe this program."),
+    option("dumpspecs", "Print the specs in force."),
+    option("dumpmachine dumpversion dumpfullversion", "Print the target, or the version of GCC that we match."),
+    option("print-file-name= print-prog-name=", "Print the path of a library or a stage.").takes(Joined),
+    option("print-search-dirs print-libgcc-file-name print-sysroot print-multiarch print-multi-lib \
+            print-multi-directory print-multi-os-directory", "Print where files are looked for."),
+    option("-print-", "").takes(Joined).role(AliasOf("-print-")),
+
+    // Preprocessor
+    option("D U", "Define or undefine a macro.").takes(JoinedOrSeparate),
+    option("I", "Search this directory for headers.").takes(JoinedOrSeparate),
+    option("iquote isystem idirafter", "Search here for quoted, system or last-resort headers.").takes(Separate),
+    option("include imacros", "Read this file, or only its macros, first.").takes(Separate),
+    option("nostdinc", "Do not search the standard header directories."),
+    option("undef", "Predefine no system macros."),
+    option("trigraphs", "Replace trigraphs."),
+    option("P C CC", "With -E: omit line markers; keep comments; in macros too."),
+    option("dM dD", "With -E: print macro definitions, alone or in the text."),
+    option("H", "Print each header's name."),
+    option("M MM", "Print a make rule, with or without system headers."),
+    option("MD MMD", "Write that rule to a file while compiling."),
+    option("MF", "Name the rule's file.").takes(Separate).last_wins(),
+    option("MT MQ", "Name the rule's target, as is or quoted for make.").takes(Separate),
+    option("MP MG", "Add phony targets; take missing headers as generated."),
+    option("Wp,", "Pass options to the preprocessor.").takes(Joined).role(ToPreprocessor),
+    option("Xpreprocessor", "").takes(Separate).role(ToPreprocessor),
+
+    // Language
+    option("std=", "Choose the standard.").last_wins().values(Values::OneOf(
+        "c89 c90 c99 c9x c11 c1x c17 c18 c2x c23 gnu89 gnu90 gnu99 gnu9x gnu11 gnu1x gnu17 gnu18 gnu2x gnu23 \
+         iso9899:1990 iso9899:199409 iso9899:1999 iso9899:199x iso9899:2011 iso9899:2017 iso9899:2018")),
+    option("-std=", "").role(AliasOf("-std=")),
+    option("ansi -ansi", "The same as -std=c90.").role(AliasOf("-std=c90")),
+    option("pedantic pedantic-errors", "Warn about, or reject, what the standard forbids."),
+    option("Wpedantic -pedantic", "").role(AliasOf("-pedantic")),
+    option("-pedantic-errors", "").role(AliasOf("-pedantic-errors")),
+    flag("wrapv trapv", "Signed overflow wraps, or traps."),
+    flag("signed-char unsigned-char", "Choose the signedness of char.").row_wins(),
+    flag("freestanding hosted", "Choose the execution environment.").row_wins(),
+    flag("short-enums short-wchar", "Make enums or wchar_t small."),
+    flag("strict-aliasing strict-overflow delete-null-pointer-checks", "Assume what the standard lets us assume."),
+    flag("common gnu89-inline ms-extensions asm dollars-in-identifiers", "Adjust the dialect."),
+    flag("builtin", "Know the library's functions."),
+    option("fno-builtin-", "Do not know this function.").takes(Joined),
+    flag("rounding-math", "Allow for any rounding mode."),
+    flag("fp-contract=", "Allow fused operations.").values(Values::OneOf("off on fast")),
+    flag("exceptions", "Run cleanups while unwinding."),
+
+    // Warnings
+    option("w", "Silence all warnings."),
+    option("W", "").role(AliasOf("-Wextra")),
+    option(WARNING_NAMES, "Enable a warning; -Wno- disables it.").prefix("-W").negated(Honoured),
+    option("Werror=", "Make this warning an error.").values(Values::WarningName),
+    option("Wno-error=", ""),
+
+    // Code generation
+    option("O0 O1 O2 O3 Os Oz Og Ofast", "Choose the level of optimisation.").row_wins(),
+    option("O", "").role(AliasOf("-O1")),
+    option("O4 O5 O6 O7 O8 O9", "").role(AliasOf("-O3")),
+    flag("pic PIC pie PIE", "Generate position-independent code.").row_wins(),
+    flag("visibility=", "Set the default visibility.").values(Values::OneOf("default hidden internal protected")),
+    flag("tls-model=", "Set the model of thread storage.")
+        .values(Values::OneOf("global-dynamic local-dynamic initial-exec local-exec")),
+    flag("function-sections data-sections", "Give each function or variable its own section."),
+    flag("plt omit-frame-pointer inline", "Use the PLT; free the frame pointer; inline functions."),
+    option("m64 march=x86-64", "Generate baseline x86-64 code."),
+
+    // Looking inside the compiler
+    flag("checking", "Verify the program after each pass."),
+    option("fdump-tree- fdump-rtl-", "Dump the program after a pass, or after all.").takes(Joined),
+    option("dp", "Name each instruction's pattern in the assembly."),
+    flag("time-report", "Report the time of each pass."),
+    flag("parallel-jobs=", "Use this many threads or processes.").values(Values::Number),
+
+    // Assembler and linker
+    option("Wa,", "Pass options to the assembler.").takes(Joined).role(ToAssembler),
+    option("Xassembler", "").takes(Separate).role(ToAssembler),
+    option("Wl,", "Pass options to the linker.").takes(Joined).role(ToLinker),
+    option("Xlinker", "Pass one word to the linker.").takes(Separate).role(ToLinker),
+    option("l", "Link with this library.").takes(JoinedOrSeparate).role(Library),
+    option("L", "Search this directory for libraries.").takes(JoinedOrSeparate),
+    option("shared static static-pie r", "Link a library, a static program or one object."),
+    option("-shared", "").role(AliasOf("-shared")),
+    option("-static", "").role(AliasOf("-static")),
+    option("pie no-pie", "Link a position-independent program (the default), or not.").row_wins(),
+    option("pthread", "Use POSIX threads."),
+    option("nostdlib nostartfiles nodefaultlibs nolibc", "Leave out standard start files or libraries."),
+    option("static-libgcc shared-libgcc", "Choose the form of the support library.").row_wins(),
+    option("rdynamic s", "Export all symbols; strip them."),
+    option("T u z e", "Give the linker a script, needed symbol, keyword or entry.").takes(Separate),
+    option("Ttext= Tdata= Tbss=", ""),
+    flag("use-ld=", "Choose the linker.").values(Values::OneOf("bfd gold lld mold")),
+
+    // Ignored
+    option("g g0 g1 g2 g3 ggdb ggdb0 ggdb1 ggdb2 ggdb3 gdwarf gdwarf-2 gdwarf-3 gdwarf-4 gdwarf-5 gz gz= \
+            gstrict-dwarf gcolumn-info gno-column-info grecord-gcc-switches gno-record-gcc-switches \
+            fdebug-prefix-map=", "No debug information is written.").support(Ignored),
+    option("mtune= msse msse2 mmmx mfpmath=sse mcmodel=small masm=att mred-zone mieee-fp m80387 mhard-float \
+            momit-leaf-frame-pointer mno-omit-leaf-frame-pointer maccumulate-outgoing-args mno-sse3 mno-ssse3 \
+            mno-sse4 mno-avx mno-avx2 mno-avx512f mno-fma mno-mmx mno-3dnow fcf-protection=none fno-sanitize= \
+            fno-lto finput-charset=UTF-8 finput-charset=utf-8 fexec-charset=UTF-8 fexec-charset=utf-8",
+           "Tuning, or what xgcc does anyway.").support(Ignored),
+    option("-param -param=", "Tunes GCC's passes.").takes(Separate).support(Ignored),
+    option("fdump-ipa- fopt-info", "Reports on GCC's passes.").takes(OptionallyJoined).support(Ignored),
+    flag("diagnostics-color diagnostics-color= diagnostics-show-option diagnostics-show-caret diagnostics-urls= \
+          diagnostics-plain-output diagnostics-show-line-numbers message-length= show-column max-errors= \
+          track-macro-expansion track-macro-expansion= verbose-asm ident working-directory",
+         "The look of messages and listings.").support(Ignored).negated(Ignored),
+    flag("fast-math unsafe-math-optimizations finite-math-only associative-math reciprocal-math math-errno \
+          signed-zeros trapping-math cx-limited-range float-store excess-precision=",
+         "Arithmetic stays exact.").support(Ignored).negated(Ignored),
+    flag("aggressive-loop-optimizations align-functions align-functions= align-jumps align-jumps= align-labels \
+          align-labels= align-loops align-loops= allow-store-data-races asynchronous-unwind-tables auto-inc-dec \
+          branch-count-reg caller-saves code-hoisting combine-stack-adjustments compare-elim conserve-stack \
+          cprop-registers crossjumping cse-follow-jumps dce defer-pop devirtualize dse early-inlining \
+          expensive-optimizations fat-lto-objects finite-loops forward-propagate function-cse gcse \
+          gcse-after-reload gcse-las gcse-lm gcse-sm guess-branch-probability hoist-adjacent-loads if-conversion \
+          if-conversion2 indirect-inlining inline-functions inline-functions-called-once inline-limit= \
+          inline-small-functions ipa-bit-cp ipa-cp ipa-cp-clone ipa-icf ipa-modref ipa-pta ipa-pure-const ipa-ra \
+          ipa-reference ipa-sra ipa-vrp ira-algorithm= ira-loop-pressure ira-region= ira-share-spill-slots \
+          isolate-erroneous-paths-dereference ivopts jump-tables live-range-shrinkage loop-interchange \
+          loop-unroll-and-jam lto lto= lto-partition= merge-all-constants merge-constants modulo-sched \
+          move-loop-invariants optimize-sibling-calls optimize-strlen partial-inlining peel-loops peephole \
+          peephole2 predictive-commoning prefetch-loop-arrays printf-return-value random-seed= ree \
+          rename-registers reorder-blocks reorder-blocks-and-partition reorder-functions rerun-cse-after-loop \
+          sched-pressure schedule-insns schedule-insns2 selective-scheduling selective-scheduling2 \
+          semantic-interposition shrink-wrap split-loops split-paths split-wide-types ssa-phiopt stack-reuse= \
+          store-merging strength-reduce thread-jumps toplevel-reorder tracer tree-bit-ccp tree-ccp tree-ch \
+          tree-coalesce-vars tree-copy-prop tree-dce tree-dominator-opts tree-dse tree-forwprop tree-fre \
+          tree-loop-distribute-patterns tree-loop-distribution tree-loop-if-convert tree-loop-im \
+          tree-loop-ivcanon tree-loop-optimize tree-loop-vectorize tree-partial-pre tree-phiprop tree-pre tree-pta \
+          tree-reassoc tree-scev-cprop tree-sink tree-slp-vectorize tree-slsr tree-sra tree-switch-conversion \
+          tree-tail-merge tree-ter tree-vectorize tree-vrp unit-at-a-time unroll-all-loops unroll-loops \
+          unswitch-loops unwind-tables use-linker-plugin var-tracking var-tracking-assignments \
+          variable-expansion-in-unroller vect-cost-model= web whole-program",
+         "Pure tuning.").support(Ignored).negated(Ignored),
+
+    // Refused. The negative of each flag is what xgcc does anyway.
+    flag("stack-protector stack-protector-all stack-protector-strong stack-protector-explicit stack-check \
+          stack-clash-protection cf-protection cf-protection= sanitize= trivial-auto-var-init= \
+          zero-call-used-regs=", "Hardening.").support(Refused).negated(Ignored),
+    flag("profile-arcs test-coverage profile-generate profile-generate= profile-use profile-use= \
+          instrument-functions analyzer plugin=", "Instrumentation and analysis.").support(Refused).negated(Ignored),
+    flag("openmp openmp-simd openacc gnu-tm non-call-exceptions signaling-nans pack-struct pack-struct= \
+          plan9-extensions unsigned-bitfields single-precision-constant split-stack pcc-struct-return \
+          leading-underscore exec-charset= wide-exec-charset= input-charset= macro-prefix-map= file-prefix-map= \
+          preprocessed directives-only", "Other meanings for the source.").support(Refused).negated(Ignored),
+    option("traditional traditional-cpp I- p pg -coverage", "Traditional mode and profiling.").support(Refused),
+    option("m16 m32 mx32 march= mcmodel= mfpmath= masm= msse3 mssse3 msse4 msse4.1 msse4.2 mavx mavx2 mavx512f \
+            mfma mbmi mbmi2 mpopcnt mlzcnt maes mpclmul mno-sse mno-sse2 mno-red-zone mno-80387 \
+            mgeneral-regs-only mms-bitfields", "Other processors and conventions.").support(Refused),
+];
+
+const fn option(names: &'static str, help: &'static str) -> OptionRow {
+    OptionRow {
+        prefix: "-",
+        names,
+        argument: Absent,
+        role: Role::Switch,
+        support: Honoured,
+        negated: None,
+        overrides: Overrides::Nothing,
+        values: Values::Any,
+        help,
+    }
+}
+
+/// `-fNAME` and `-fno-NAME`, of which the last wins.
+const fn flag(names: &'static str, help: &'static str) -> OptionRow {
+    option(names, help).prefix("-f").negated(Honoured).last_wins()
+}
+
+impl OptionRow {
+    const fn prefix(self, prefix: &'static str) -> Self {
+        Self { prefix, ..self }
+    }
+
+    const fn takes(self, argument: Argument) -> Self {
+        Self { argument, ..self }
+    }
+
+    const fn role(self, role: Role) -> Self {
+        Self { role, ..self }
+    }
+
+    const fn support(self, support: Support) -> Self {
+        Self { support, ..self }
+    }
+
+    const fn negated(self, support: Support) -> Self {
+        Self { negated: Some(support), ..self }
+    }
+
+    const fn last_wins(self) -> Self {
+        Self { overrides: Overrides::Itself, ..self }
+    }
+
+    const fn row_wins(self) -> Self {
+        Self { overrides: Overrides::Row, ..self }
+    }
+
+    const fn values(self, values: Values) -> Self {
+        Self { values, ..self }
+    }
+}
