@@ -1,0 +1,178 @@
+//! The driver as a user meets it.
+
+use std::fs;
+use std::os::unix::fs::PermissionsExt;
+use std::os::unix::process::ExitStatusExt;
+use std::path::PathBuf;
+use std::process::{Command, Output};
+use std::time::Duration;
+
+const XGCC: &str = env!("CARGO_BIN_EXE_xgcc");
+const PROGRAM: &str = "int main(void) { return 7; }\n";
+
+/// An empty working folder, with a folder for temporary files that every run must leave empty.
+struct Project {
+    work: tempfile::TempDir,
+    temporaries: tempfile::TempDir,
+}
+
+impl Project {
+    fn with(files: &[(&str, &str)]) -> Self {
+        let project = Self { work: tempfile::tempdir().unwrap(), temporaries: tempfile::tempdir().unwrap() };
+        for (name, text) in files {
+            fs::write(project.path(name), text).unwrap();
+        }
+        project
+    }
+
+    fn path(&self, name: &str) -> PathBuf {
+        self.work.path().join(name)
+    }
+
+    /// Makes a script that `-B.` finds. Another process writes it, because a file that a thread of ours holds open
+    /// while another forks cannot be executed.
+    fn add_script(&self, name: &str, script: &str) {
+        let write = ["-c", r#"printf '#!/bin/sh\n%s\n' "$1" >"$0""#, name, script];
+        assert!(Command::new("sh").args(write).current_dir(&self.work).status().unwrap().success());
+        fs::set_permissions(self.path(name), fs::Permissions::from_mode(0o755)).unwrap();
+    }
+
+    fn command(&self, arguments: &[&str]) -> Command {
+        let mut command = Command::new(XGCC);
+        command.args(arguments).current_dir(&self.work).env("TMPDIR", self.temporaries.path()).env_remove("MAKEFLAGS");
+        command
+    }
+
+    /// Runs xgcc, checks its exit status, and returns its standard output and error.
+    #[track_caller]
+    fn xgcc(&self, arguments: &[&str], expected_status: i32) -> String {
+        let Output { status, stdout, stderr } = self.command(arguments).output().unwrap();
+        let text = String::from_utf8([stdout, stderr].concat()).unwrap();
+        assert_eq!(status.code(), Some(expected_status), "{text}");
+        self.assert_no_temporaries();
+        text
+    }
+
+    fn assert_no_temporaries(&self) {
+        assert_eq!(fs::read_dir(&self.temporaries).unwrap().count(), 0);
+    }
+
+    fn status_of(&self, program: &str) -> Option<i32> {
+        Command::new(self.path(program)).status().unwrap().code()
+    }
+
+    fn files(&self) -> Vec<String> {
+        let entries = fs::read_dir(&self.work).unwrap();
+        let mut names: Vec<_> = entries.map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect();
+        names.sort();
+        names
+    }
+}
+
+#[test]
+fn every_kind_of_link_gives_a_working_program() {
+    let project = Project::with(&[("main.c", PROGRAM)]);
+    for flag in ["-pie", "-no-pie", "-static", "-static-pie", "-pipe", "-pthread", "-rdynamic"] {
+        project.xgcc(&[flag, "main.c"], 0);
+        assert_eq!(project.status_of("a.out"), Some(7), "{flag}");
+    }
+    assert_eq!(project.files(), ["a.out", "main.c"]);
+}
+
+#[test]
+fn names_with_spaces_and_percent_signs_stay_whole() {
+    let project = Project::with(&[("a %b c.c", PROGRAM), ("arguments", "'a %b c.o' -o \"my %o\"")]);
+    project.xgcc(&["-c", "a %b c.c"], 0);
+    project.xgcc(&["@arguments"], 0);
+    assert_eq!(project.status_of("my %o"), Some(7));
+}
+
+#[test]
+fn saved_temporaries_are_inputs_in_their_turn() {
+    let project = Project::with(&[("main.c", PROGRAM)]);
+    project.xgcc(&["-save-temps", "-c", "main.c"], 0);
+    assert_eq!(project.files(), ["main.c", "main.i", "main.o", "main.s"]);
+    fs::copy(project.path("main.s"), project.path("copy.S")).unwrap();
+    for input in ["main.i", "main.s", "copy.S", "main.o"] {
+        project.xgcc(&[input], 0);
+        assert_eq!(project.status_of("a.out"), Some(7), "{input}");
+    }
+}
+
+#[test]
+fn a_specs_file_adds_a_suffix_and_a_switch() {
+    let specs = ".answer:\nsed -n %{seven:-e s/VALUE/7/} -e w%g.c %i\n\
+                 xgcc-cpp %(cpp_options) %g.c -o %g.i\nxgcc-cc1 %(cc1_options) %g.i %(invoke_as)\n";
+    let project = Project::with(&[("my.specs", specs), ("main.answer", "int main(void) { return VALUE; }\n")]);
+    project.xgcc(&["-specs=my.specs", "-seven", "main.answer"], 0);
+    assert_eq!(project.status_of("a.out"), Some(7));
+}
+
+#[test]
+fn a_source_error_leaves_no_output_and_spares_the_other_sources() {
+    let project = Project::with(&[("bad.c", "int f(void) { return x; }\n"), ("good.c", PROGRAM)]);
+    assert!(project.xgcc(&["-c", "bad.c", "good.c"], 1).contains("bad.c:1:22: error: "));
+    assert_eq!(project.files(), ["bad.c", "good.c", "good.o"]);
+}
+
+#[test]
+fn a_dry_run_shows_the_commands_with_the_inputs_in_order() {
+    let project = Project::with(&[("main.c", PROGRAM), ("last.o", "")]);
+    let commands = project.xgcc(&["-###", "-O2", "-funroll-loops", "main.c", "-lone", "-Wl,-x,-y", "last.o"], 0);
+    for part in ["xgcc-cpp --tokens", "xgcc-cc1", "xgcc-as", "-O2", ".o -lone -x -y last.o"] {
+        assert!(commands.contains(part), "{part} in {commands}");
+    }
+    assert!(!commands.contains("unroll"));
+    assert_eq!(project.files(), ["last.o", "main.c"]);
+}
+
+#[test]
+fn bad_input_is_named() {
+    let project = Project::with(&[("main.c", PROGRAM), ("other.cc", ""), ("lost.specs", ".c:\nlost-stage %i\n")]);
+    for (arguments, message) in [
+        ("-fwarpv main.c", "'-fwarpv'; did you mean '-fwrapv'?"),
+        ("-fsanitize=thread main.c", "'-fsanitize=thread' is not supported"),
+        ("missing.c", "missing.c: No such file or directory"),
+        ("other.cc", "C++ is not supported"),
+        ("main.c -o main.c", "same as output file"),
+        ("-c main.c main.c -o x.o", "multiple files"),
+        ("--target=vax-linux-gnu main.c", "unsupported target"),
+        ("-specs=lost.specs main.c", "cannot execute 'lost-stage'"),
+        ("-O2", "no input files"),
+    ] {
+        let text = project.xgcc(&arguments.split(' ').collect::<Vec<_>>(), 1);
+        assert!(text.contains(message), "{text}");
+    }
+}
+
+#[test]
+fn build_systems_recognise_the_compiler() {
+    let project = Project::with(&[]);
+    assert!(project.xgcc(&["--version"], 0).contains("Free Software Foundation"));
+    assert!(project.xgcc(&["-Wl,--version"], 0).contains("GNU"));
+    assert_eq!(project.xgcc(&["-dumpmachine"], 0), "x86_64-linux-gnu\n");
+}
+
+#[test]
+fn messages_keep_the_order_of_the_sources_and_an_internal_error_gives_4() {
+    let project = Project::with(&[("slow.s", ""), ("quick.s", "")]);
+    project.add_script("xgcc-as", "[ $4 = quick.s ] || sleep 0.2; echo half >$3; echo $4 >&2; exit 4");
+    assert_eq!(project.xgcc(&["-B.", "-fparallel-jobs=2", "-c", "slow.s", "quick.s"], 4), "slow.s\nquick.s\n");
+    assert_eq!(project.files(), ["quick.s", "slow.s", "xgcc-as"]);
+}
+
+#[test]
+fn a_signal_leaves_nothing_behind() {
+    let project = Project::with(&[("main.c", PROGRAM)]);
+    project.add_script("xgcc-cpp", "");
+    project.add_script("xgcc-cc1", "echo half >main.s; exec sleep 60");
+    let mut driver = project.command(&["-B.", "-S", "main.c"]).spawn().unwrap();
+    while !project.path("main.s").exists() {
+        assert!(driver.try_wait().unwrap().is_none());
+        std::thread::sleep(Duration::from_millis(5));
+    }
+    Command::new("sh").arg("-c").arg(format!("kill -TERM {}", driver.id())).status().unwrap();
+    assert_eq!(driver.wait().unwrap().signal(), Some(15));
+    assert!(!project.path("main.s").exists());
+    project.assert_no_temporaries();
+}

@@ -1,0 +1,93 @@
+//! The benchmark's programs: how each is built, and what it is run on.
+
+pub struct Program {
+    pub name: &'static str,
+    /// Debian's source package.
+    pub package: &'static str,
+    /// A script that configures the source, once and unmeasured.
+    pub prepare: &'static str,
+    /// Shell patterns.
+    pub sources: &'static str,
+    /// File names that the patterns match but that are no part of the program.
+    left_out: &'static str,
+    pub flags: &'static str,
+    /// A script that runs `./program` on the files in `$INPUTS`.
+    pub workload: &'static str,
+}
+
+impl Program {
+    pub fn compiles(&self, source: &str) -> bool {
+        !self.left_out.split(' ').any(|name| source.rsplit('/').next() == Some(name))
+    }
+}
+
+pub const PROGRAMS: [Program; 7] = [
+    Program {
+        name: "lua",
+        package: "lua5.4",
+        prepare: r#"echo '#define DEB_HOST_MULTIARCH "none"' >src/lua5.4-deb-multiarch.h"#,
+        sources: "src/*.c",
+        left_out: "luac.c",
+        flags: "-DLUA_USE_LINUX",
+        workload: "./program $INPUTS/workload.lua",
+    },
+    Program {
+        name: "sqlite",
+        package: "sqlite3",
+        prepare: "./configure --disable-tcl; make sqlite3.c shell.c",
+        sources: "sqlite3.c shell.c",
+        left_out: "",
+        flags: "-I. -DSQLITE_THREADSAFE=0",
+        workload: "./program -init /dev/null :memory: <$INPUTS/workload.sql",
+    },
+    Program {
+        name: "zlib",
+        package: "zlib",
+        prepare: "",
+        sources: "*.c test/minigzip.c",
+        left_out: "",
+        flags: "-I. -DHAVE_UNISTD_H -D_LARGEFILE64_SOURCE",
+        workload: "for level in 1 6 9; do ./program -$level <$INPUTS/text | tee packed; \
+                   ./program -d <packed | cmp - $INPUTS/text; done",
+    },
+    Program {
+        name: "bzip2",
+        package: "bzip2",
+        prepare: "",
+        sources: "*.c",
+        left_out: "bzip2recover.c dlltest.c mk251.c spewG.c unzcrash.c",
+        flags: "",
+        workload: "./program <$INPUTS/text | tee packed; ./program -d <packed | cmp - $INPUTS/text",
+    },
+    Program {
+        name: "zstd",
+        package: "libzstd",
+        prepare: "",
+        sources: "lib/common/*.c lib/compress/*.c lib/decompress/*.c programs/*.c",
+        left_out: "benchfn.c benchzstd.c datagen.c dibio.c zstdcli_trace.c",
+        flags: "-DZSTD_NO_INTRINSICS -DZSTD_DISABLE_ASM -DDYNAMIC_BMI2=0 -DZSTD_LEGACY_SUPPORT=0 -DZSTD_NOBENCH \
+                -DZSTD_NODICT -DZSTD_NOTRACE",
+        workload: "for level in 1 4 8 13; do ./program -$level <$INPUTS/text | tee packed; \
+                   ./program -d <packed | cmp - $INPUTS/text; done",
+    },
+    Program {
+        name: "lame",
+        package: "lame",
+        prepare: "./configure --disable-decoder --disable-gtktest; sed -i '/HAVE_XMMINTRIN_H/d; /HAVE_TERMCAP/d' config.h",
+        sources: "libmp3lame/*.c frontend/*.c",
+        left_out: "amiga_mpega.c gpkplotting.c gtkanal.c mp3rtp.c mp3x.c rtp.c",
+        flags: "-DHAVE_CONFIG_H -I. -Iinclude -Ilibmp3lame",
+        workload: "for mode in -V3 -b160; do ./program --quiet -r -s 44.1 $mode $INPUTS/sound.pcm -; done",
+    },
+    Program {
+        name: "jpeg",
+        package: "libjpeg-turbo",
+        prepare: "cmake -S . -B build -DWITH_SIMD=0",
+        sources: "j[acdefimqsu]*.c cjpeg.c cdjpeg.c rdppm.c rdswitch.c",
+        left_out: "jccolext.c jcstest.c jdatadst-tj.c jdatasrc-tj.c jdcol565.c jdcolext.c jdmrg565.c jdmrgext.c \
+                   jstdhuff.c",
+        flags: "-I. -Ibuild -DPPM_SUPPORTED",
+        workload: "for mode in -baseline -optimize -progressive -arithmetic '-dct float'; do \
+                   ./program -quality 85 $mode $INPUTS/picture.ppm; done",
+    },
+];

@@ -1,0 +1,41 @@
+//! The harness's command line.
+
+use anyhow::{Context, Result};
+use clap::{Parser, Subcommand};
+use std::process::ExitCode;
+use xgcc_testsuite::case::Compiler;
+use xgcc_testsuite::{bench, session};
+
+/// Runs xgcc's test suites and its benchmark.
+#[derive(Parser)]
+struct Arguments {
+    /// The compiler's command [default: the xgcc beside this program]
+    #[arg(long, global = true)]
+    cc: Option<String>,
+    #[command(subcommand)]
+    action: Action,
+}
+
+#[derive(Subcommand)]
+enum Action {
+    /// Run test suites
+    Run(session::Options),
+    /// Build and run seven real programs, beside gcc
+    Bench(bench::Options),
+}
+
+fn main() -> Result<ExitCode> {
+    let arguments = Arguments::parse();
+    let compiler = match arguments.cc {
+        Some(command) => Compiler::from_command(&command)?,
+        None => {
+            let path = std::env::current_exe()?.with_file_name("xgcc");
+            Compiler::at(path.canonicalize().context("xgcc is not built; run `cargo build` or pass --cc")?)
+        }
+    };
+    let succeeded = match arguments.action {
+        Action::Run(options) => session::run(&compiler, &options)?,
+        Action::Bench(options) => bench::run(&compiler, &options)?,
+    };
+    Ok(if succeeded { ExitCode::SUCCESS } else { ExitCode::FAILURE })
+}
