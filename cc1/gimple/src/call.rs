@@ -1,0 +1,90 @@
+//! What a calling convention needs to know of a function or a call.
+
+use bitflags::bitflags;
+use cranelift_entity::entity_impl;
+use smallvec::SmallVec;
+
+use crate::Type;
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct CallId(u32);
+entity_impl!(CallId);
+
+#[derive(Clone, PartialEq, Debug)]
+pub struct CallSite {
+    /// Has one parameter for each argument, variadic ones included.
+    pub signature: Signature,
+    pub flags: CallFlags,
+}
+
+bitflags! {
+    #[derive(Clone, Copy, PartialEq, Eq, Debug, Default)]
+    pub struct CallFlags: u16 {
+        const NO_RETURN = 1;
+        const RETURNS_TWICE = 1 << 1;
+        /// Reads no memory but its aggregate arguments, and writes none but its aggregate result.
+        const CONST = 1 << 2;
+        /// Writes no memory but its aggregate result.
+        const PURE = 1 << 3;
+        /// The result points to fresh memory.
+        const MALLOC = 1 << 4;
+        const HAS_STATIC_CHAIN = 1 << 5;
+        const HAS_LANDING_PAD = 1 << 6;
+        /// Only a `Return` of its result follows, and the callee cannot see the caller's slots: it may be a jump.
+        const TAIL = 1 << 7;
+    }
+}
+
+#[derive(Clone, PartialEq, Debug)]
+pub struct Signature {
+    pub parameters: SmallVec<[(Passing, Type); 4]>,
+    /// The type is void where there is no result or it is an aggregate.
+    pub result: (Passing, Type),
+    /// The number of named parameters, if the function is variadic. A call without a prototype counts as variadic
+    /// with all its arguments named.
+    pub named: Option<u32>,
+}
+
+/// How one argument or result is handed over.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+pub enum Passing {
+    Scalar(Extension),
+    /// By value; in GIMPLE the operand is the aggregate's address.
+    Aggregate(ShapeId),
+}
+
+/// How a narrow integer widens where the ABI wants that.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+pub enum Extension {
+    None,
+    Sign,
+    Zero,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct ShapeId(u32);
+entity_impl!(ShapeId);
+
+/// The layout of an aggregate: a structure, a union, a complex number, or a vector that has no register type.
+#[derive(Clone, PartialEq, Debug)]
+pub struct Shape {
+    pub size: u64,
+    pub align: u32,
+    /// The scalars and vectors inside, flattened; those of a union overlap. Empty above [`Shape::LARGEST_FLATTENED`].
+    pub fields: Vec<ShapeField>,
+    /// It is a complex number itself, and not a structure around one.
+    pub is_complex: bool,
+    pub has_union: bool,
+}
+
+impl Shape {
+    /// No ABI passes a larger aggregate in registers.
+    pub const LARGEST_FLATTENED: u64 = 64;
+}
+
+/// A scalar or vector within an aggregate. A bit-field is one `I8` for each byte that it touches.
+#[derive(Clone, Copy, PartialEq, Debug)]
+pub struct ShapeField {
+    pub offset: u32,
+    pub ty: Type,
+}
