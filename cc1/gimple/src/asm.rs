@@ -6,7 +6,7 @@ use crate::Type;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct AsmId(u32);
-entity_impl!(AsmId);
+entity_impl!(AsmId, "asm");
 
 /// An `asm` statement. Its operands are the addresses of the outputs in memory, then one for each input.
 ///

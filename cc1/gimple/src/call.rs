@@ -8,7 +8,7 @@ use crate::Type;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct CallId(u32);
-entity_impl!(CallId);
+entity_impl!(CallId, "call");
 
 #[derive(Clone, PartialEq, Debug)]
 pub struct CallSite {
@@ -63,7 +63,7 @@ pub enum Extension {
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct ShapeId(u32);
-entity_impl!(ShapeId);
+entity_impl!(ShapeId, "shape");
 
 /// The layout of an aggregate: a structure, a union, a complex number, or a vector that has no register type.
 #[derive(Clone, PartialEq, Debug)]

@@ -26,7 +26,7 @@ entity_impl!(Label, "label");
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct SwitchId(u32);
-entity_impl!(SwitchId);
+entity_impl!(SwitchId, "switch");
 
 #[derive(Clone, Debug)]
 pub struct BlockData {

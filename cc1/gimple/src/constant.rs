@@ -10,7 +10,7 @@ use crate::{Code, Function, Label, Slot, SymbolId, Type, Value};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct ConstantId(u32);
-entity_impl!(ConstantId);
+entity_impl!(ConstantId, "constant");
 
 /// An address that is the same throughout one call of a function.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
