@@ -128,11 +128,12 @@ pub const OPTIONS: &[OptionRow] = &[
             fdebug-prefix-map=", "No debug information is written.").support(Ignored),
     option("mtune= msse msse2 mmmx mfpmath=sse mcmodel=small masm=att mred-zone mieee-fp m80387 mhard-float \
             momit-leaf-frame-pointer mno-omit-leaf-frame-pointer maccumulate-outgoing-args mno-sse3 mno-ssse3 \
-            mno-sse4 mno-avx mno-avx2 mno-avx512f mno-fma mno-mmx mno-3dnow fcf-protection=none fno-sanitize= \
+            mno-sse4 mno-avx mno-avx2 mno-avx512f mno-fma mno-mmx mno-stv fcf-protection=none fno-sanitize= \
             fno-lto finput-charset=UTF-8 finput-charset=utf-8 fexec-charset=UTF-8 fexec-charset=utf-8",
            "Tuning, or what xgcc does anyway.").support(Ignored),
     option("-param -param=", "Tunes GCC's passes.").takes(Separate).support(Ignored),
-    option("fdump-ipa- fopt-info", "Reports on GCC's passes.").takes(OptionallyJoined).support(Ignored),
+    option("fdump-ipa- fopt-info fsave-optimization-record", "Reports on GCC's passes.")
+        .takes(OptionallyJoined).support(Ignored),
     flag("diagnostics-color diagnostics-color= diagnostics-show-option diagnostics-show-caret diagnostics-urls= \
           diagnostics-plain-output diagnostics-show-line-numbers message-length= show-column max-errors= \
           track-macro-expansion track-macro-expansion= verbose-asm ident working-directory",
@@ -163,7 +164,8 @@ pub const OPTIONS: &[OptionRow] = &[
           tree-reassoc tree-scev-cprop tree-sink tree-slp-vectorize tree-slsr tree-sra tree-switch-conversion \
           tree-tail-merge tree-ter tree-vectorize tree-vrp unit-at-a-time unroll-all-loops unroll-loops \
           unswitch-loops unwind-tables use-linker-plugin var-tracking var-tracking-assignments \
-          variable-expansion-in-unroller vect-cost-model= web whole-program",
+          variable-expansion-in-unroller vect-cost-model vect-cost-model= web whole-program \
+          loop-parallelize-all tree-parallelize-loops= sched-stalled-insns sched2-use-superblocks",
          "Pure tuning.").support(Ignored).negated(Ignored),
 
     // Refused. The negative of each flag is what xgcc does anyway.

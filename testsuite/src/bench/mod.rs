@@ -30,13 +30,15 @@ const COLUMNS: [&str; 4] = ["compile CPU (s)", "memory (MiB)", "run (s)", "size 
 struct Measurement {
     /// In the order of `COLUMNS`.
     figures: [f64; 4],
-    output: Vec<u8>,
+    output_checksum: String,
 }
 
 /// Prints the table. Returns whether every program built and gave the same output as gcc's build.
 pub fn run(compiler: &Compiler, options: &Options) -> Result<bool> {
     let inputs = tempfile::tempdir()?;
     inputs::write_all(inputs.path())?;
+    // Linux starts a child's peak memory at its parent's, so forget what making the inputs took.
+    std::fs::write("/proc/self/clear_refs", "5").context("cannot reset the peak memory")?;
     println!("Each cell is the ratio to gcc, and then gcc's own figure.");
     print_row("", COLUMNS.map(String::from));
     let mut all_ratios = Vec::new();
@@ -64,7 +66,7 @@ fn compare(program: &Program, compiler: &Compiler, inputs: &Path, options: &Opti
     let measure =
         |compiler: &Compiler| measure(program, &compiler.with_flags(&options.flags), &tree, inputs, options.runs);
     let (ours, gcc) = (measure(compiler)?, measure(&Compiler::at("gcc"))?);
-    ensure!(!gcc.output.is_empty() && ours.output == gcc.output, "its output differs from that of gcc's build");
+    ensure!(ours.output_checksum == gcc.output_checksum, "its output differs from that of gcc's build");
     let ratios = std::array::from_fn(|column| ours.figures[column] / gcc.figures[column]);
     print_row(program.name, std::array::from_fn(|column| format!("{:.3} {:9.2}", ratios[column], gcc.figures[column])));
     Ok(ratios)
@@ -100,7 +102,11 @@ fn measure(program: &Program, compiler: &Compiler, tree: &Path, inputs: &Path, r
     )?;
 
     let mut workload = Command::new("sh");
-    workload.arg("-ec").arg(format!("exec >output; {}", program.workload)).env("INPUTS", inputs).current_dir(&work);
+    workload
+        .arg("-ec")
+        .arg(format!("exec >output; {}; test -s output", program.workload))
+        .env("INPUTS", inputs)
+        .current_dir(&work);
     let mut run_seconds = f64::INFINITY;
     for _ in 0..runs {
         run_seconds = run_seconds.min(run_checked(&mut workload)?.cpu_seconds);
@@ -108,7 +114,7 @@ fn measure(program: &Program, compiler: &Compiler, tree: &Path, inputs: &Path, r
     let size = code_size(&work.path().join("program"))?;
     Ok(Measurement {
         figures: [compile_seconds, peak_kibibytes as f64 / 1024.0, run_seconds, size / 1024.0],
-        output: std::fs::read(work.path().join("output"))?,
+        output_checksum: run_checked(Command::new("cksum").arg("output").current_dir(&work))?.output,
     })
 }
 
