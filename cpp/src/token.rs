@@ -32,6 +32,10 @@ bitflags::bitflags! {
         const DIGRAPH = 1 << 2;
         /// It named a macro during that macro's own expansion, and so is never expanded.
         const NO_EXPAND = 1 << 3;
+        /// It came out of a macro expansion, from the body or from an argument.
+        const EXPANDED = 1 << 4;
+        /// An expansion or an argument starts or ends just before it, so in print it could fuse with its neighbour.
+        const AFTER_SEAM = 1 << 5;
     }
 }
 
@@ -95,6 +99,18 @@ impl Token {
     #[inline]
     pub const fn new(kind: TokenKind, spelling: Symbol, location: Location) -> Token {
         Token { kind, flags: TokenFlags::empty(), spelling, location }
+    }
+
+    /// Whether white space comes before the token.
+    #[inline]
+    pub fn has_space_before(self) -> bool {
+        self.flags.contains(TokenFlags::SPACE_BEFORE)
+    }
+
+    /// Whether this ends the input, which to the preprocessor may be a directive's line or a macro's argument.
+    #[inline]
+    pub fn is_end(self) -> bool {
+        self.kind == TokenKind::EndOfFile
     }
 
     /// The token as it is written.

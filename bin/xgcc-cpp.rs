@@ -1,0 +1,5 @@
+//! The preprocessor stage.
+
+fn main() -> std::process::ExitCode {
+    xgcc_cpp::main()
+}

@@ -1,0 +1,199 @@
+//! Source file inclusion (C17 6.10.2): header names, and entering and leaving files.
+
+use std::ffi::OsStr;
+use std::io::{self, ErrorKind};
+use std::os::unix::ffi::OsStrExt;
+use std::path::{Path, PathBuf};
+
+use xgcc_support::{Diagnostic, Location};
+
+use super::Directive;
+use crate::headers::{Found, HeaderId, SearchStart};
+use crate::lexer::Lexer;
+use crate::output::text::{Event, MarkerFlag};
+use crate::preprocessor::Preprocessor;
+use crate::session::describe;
+use crate::{Token, TokenKind};
+
+const DEEPEST_INCLUSION: usize = 200;
+
+/// A file that is being read.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct OpenFile {
+    pub header: HeaderId,
+    /// Where `#include_next` goes on from this file.
+    next_directory: Option<usize>,
+    /// How many conditionals were open when the file was entered.
+    pub(super) outer_conditionals: usize,
+    pub(super) first_token: Location,
+}
+
+/// The operand of `#include`.
+pub(crate) struct HeaderName {
+    pub path: PathBuf,
+    pub is_bracketed: bool,
+    pub location: Location,
+}
+
+impl HeaderName {
+    /// `spelling` has its delimiters.
+    pub fn new(spelling: &[u8], location: Location) -> HeaderName {
+        let path = OsStr::from_bytes(&spelling[1..spelling.len() - 1]).into();
+        HeaderName { path, is_bracketed: spelling[0] == b'<', location }
+    }
+}
+
+impl Preprocessor<'_> {
+    /// `#include`, `#include_next` or `#import`.
+    pub(super) fn include(&mut self, directive: Directive, name: Token) {
+        let Some(header) = self.header_name(name) else { return };
+        let extra = self.next_expanded();
+        self.reject_extra_token(extra, "include");
+        self.finish_directive();
+        if directive == Directive::IncludeNext && self.includers.is_empty() {
+            self.session.warning(name.location, "#include_next in primary source file");
+        }
+        if self.includers.len() + 1 >= DEEPEST_INCLUSION {
+            let message = format!("#include nested depth {DEEPEST_INCLUSION} exceeds maximum of {DEEPEST_INCLUSION}");
+            return self.session.report(Diagnostic::fatal(header.location, message));
+        }
+        let found = match self.find_header(&header, directive == Directive::IncludeNext) {
+            Ok(found) => found,
+            Err(error) => return self.report_unreadable(&header, &error),
+        };
+        let is_import = directive == Directive::Import;
+        if !(is_import && self.headers[found.header].was_entered) {
+            self.enter(found, name.location);
+        }
+        if is_import {
+            self.headers.mark_once_only(found.header);
+        }
+    }
+
+    /// Enters a file of `-include`, or with `is_required` off a system header that may be absent. Returns whether it did.
+    pub fn include_from_command_line(&mut self, path: &Path, is_required: bool) -> bool {
+        let start = if is_required {
+            SearchStart::Beside { directory: Path::new("."), is_system: false }
+        } else {
+            SearchStart::Bracket
+        };
+        match self.headers.find(path, start, &mut self.session.sources) {
+            Ok(found) => self.enter(found, Location::UNKNOWN),
+            Err(error) => {
+                if is_required {
+                    let header =
+                        HeaderName { path: path.to_owned(), is_bracketed: false, location: self.lexer.location() };
+                    self.report_unreadable(&header, &error);
+                }
+                false
+            }
+        }
+    }
+
+    /// Reads a header name, written out or made by macros.
+    pub fn header_name(&mut self, introducer: Token) -> Option<HeaderName> {
+        let written = if self.expander.is_idle() { self.written_header_name() } else { None };
+        let header = written.or_else(|| self.computed_header_name(introducer))?;
+        if header.path.as_os_str().is_empty() {
+            self.session.error(header.location, format!("empty filename in #{}", self.session.text(introducer)));
+            return None;
+        }
+        Some(header)
+    }
+
+    fn written_header_name(&mut self) -> Option<HeaderName> {
+        let (_, location) = self.lexer.peek(&mut self.session)?;
+        Some(HeaderName::new(&self.lexer.header_name(&mut self.session)?, location))
+    }
+
+    fn computed_header_name(&mut self, introducer: Token) -> Option<HeaderName> {
+        let first = self.next_expanded();
+        let mut spelling = self.session.bytes(first).to_vec();
+        if first.kind == TokenKind::String && spelling[0] == b'"' {
+            return Some(HeaderName::new(&spelling, first.location));
+        }
+        let mut token = first;
+        while first.kind == TokenKind::Less && !token.is_end() {
+            token = self.next_expanded();
+            spelling.extend((token.has_space_before() && token.kind != TokenKind::Greater).then_some(b' '));
+            spelling.extend_from_slice(self.session.bytes(token));
+            if token.kind == TokenKind::Greater {
+                return Some(HeaderName::new(&spelling, first.location));
+            }
+        }
+        let message = format!("#{} expects \"FILENAME\" or <FILENAME>", self.session.text(introducer));
+        self.session.error(first.location, message);
+        self.put_back(token);
+        None
+    }
+
+    /// Searches as `#include` does from the current file, or with `is_next` as `#include_next` does.
+    pub fn find_header(&mut self, name: &HeaderName, is_next: bool) -> io::Result<Found> {
+        let is_system = self.session.sources.in_system_header(self.lexer.location());
+        let directory = self.headers[self.file.header].path.parent().unwrap_or(Path::new("")).to_owned();
+        let start = match self.file.next_directory.filter(|_| is_next) {
+            Some(index) => SearchStart::Directory(index),
+            None if name.is_bracketed => SearchStart::Bracket,
+            None => SearchStart::Beside { directory: &directory, is_system },
+        };
+        let found = self.headers.find(&name.path, start, &mut self.session.sources)?;
+        Ok(Found { is_system: found.is_system || is_system, ..found })
+    }
+
+    pub(super) fn report_unreadable(&mut self, header: &HeaderName, error: &io::Error) {
+        if self.options.allow_missing_headers && error.kind() == ErrorKind::NotFound {
+            self.headers.note_dependency(header.path.clone(), header.is_bracketed);
+        } else {
+            let message = format!("{}: {}", header.path.display(), describe(error));
+            self.session.report(Diagnostic::fatal(header.location, message));
+        }
+    }
+
+    /// Suspends the current file for `found`, unless that is known to add nothing. Returns whether it did.
+    fn enter(&mut self, found: Found, included_from: Location) -> bool {
+        let guard = self.headers[found.header].guard;
+        if guard.is_some_and(|guard| self.macros.is_defined(guard)) || self.headers.is_once_only(found.header) {
+            return false;
+        }
+        let Some((lexer, file)) = self.open(found, included_from) else { return false };
+        self.includers.push((self.lexer, self.file));
+        (self.lexer, self.file) = (lexer, file);
+        if included_from.is_known() {
+            self.record(Event::Reach(included_from));
+            if self.options.trace_includes {
+                eprintln!("{} {}", ".".repeat(self.includers.len()), self.headers[found.header].path.display());
+            }
+        }
+        self.record_marker(MarkerFlag::Enter);
+        true
+    }
+
+    /// Prepares to read a file.
+    pub fn open(&mut self, found: Found, included_from: Location) -> Option<(Lexer<'static>, OpenFile)> {
+        self.headers.note_use(found);
+        let header = &self.headers[found.header];
+        let Some(base) =
+            self.session.sources.enter_file(header.file, header.path.clone(), found.is_system, included_from)
+        else {
+            self.session.report(Diagnostic::fatal(included_from, "the translation unit is too large"));
+            return None;
+        };
+        let lexer = Lexer::new(header.text, base, self.dialect);
+        let file = OpenFile {
+            header: found.header,
+            next_directory: found.next_directory,
+            outer_conditionals: self.conditionals.len(),
+            first_token: lexer.peek(&mut self.session).map_or(Location::UNKNOWN, |(_, location)| location),
+        };
+        Some((lexer, file))
+    }
+
+    /// At the end of a file, goes back to the one that included it. Returns whether there is one.
+    pub fn leave_file(&mut self) -> bool {
+        self.close_conditionals();
+        let Some(includer) = self.includers.pop() else { return false };
+        (self.lexer, self.file) = includer;
+        self.record_marker(MarkerFlag::Leave);
+        true
+    }
+}

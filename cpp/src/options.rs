@@ -1,0 +1,140 @@
+//! What the preprocessor is asked to do.
+
+use std::ffi::OsString;
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+
+use xgcc_support::{LanguageOptions, TargetFacts};
+
+/// The main source file.
+pub struct Input {
+    pub name: PathBuf,
+    pub text: Vec<u8>,
+    /// Whether `name` can be opened to read the same text again.
+    pub is_regular_file: bool,
+}
+
+impl Input {
+    /// Reads the file at `path`, or standard input for `-`.
+    pub fn read(path: &Path) -> io::Result<Input> {
+        if path == Path::new("-") {
+            let mut text = Vec::new();
+            io::stdin().read_to_end(&mut text)?;
+            return Ok(Input::from_text("<stdin>", text));
+        }
+        let is_regular_file = path.is_file() && !path.starts_with("/dev");
+        Ok(Input { name: path.to_owned(), text: std::fs::read(path)?, is_regular_file })
+    }
+
+    /// Source that exists only in memory.
+    pub fn from_text(name: impl Into<PathBuf>, text: impl Into<Vec<u8>>) -> Input {
+        Input { name: name.into(), text: text.into(), is_regular_file: false }
+    }
+}
+
+/// A `-D` or `-U` option, without its first two characters.
+#[derive(Clone, Debug)]
+pub enum MacroOption {
+    Define(OsString),
+    Undefine(OsString),
+}
+
+/// Where headers are looked for.
+#[derive(Clone, Debug, Default)]
+pub struct SearchOptions {
+    /// `-iquote`.
+    pub quote: Vec<PathBuf>,
+    /// `-I`.
+    pub bracket: Vec<PathBuf>,
+    /// `-isystem`.
+    pub system: Vec<PathBuf>,
+    /// `-idirafter`.
+    pub after: Vec<PathBuf>,
+    /// `-nostdinc`.
+    pub omit_standard: bool,
+    pub sysroot: Option<PathBuf>,
+    /// `-v`: print the search path.
+    pub verbose: bool,
+}
+
+/// All options that affect the tokens produced.
+#[derive(Clone, Debug)]
+pub struct Options {
+    pub language: LanguageOptions,
+    pub target: TargetFacts,
+    /// What follows `-O`.
+    pub optimization: String,
+    /// The `-f` flags without that prefix, for the macros that announce them.
+    pub flags: Vec<String>,
+    /// The `-m` flags likewise.
+    pub machine_flags: Vec<String>,
+    pub search: SearchOptions,
+    pub macros: Vec<MacroOption>,
+    /// `-imacros`.
+    pub macro_files: Vec<PathBuf>,
+    /// `-include`.
+    pub forced_includes: Vec<PathBuf>,
+    /// `-undef`: predefine only what the standard requires.
+    pub only_standard_macros: bool,
+    pub trigraphs: bool,
+    /// The input is assembly, where `#` may start a comment and a quote need not be closed.
+    pub assembler: bool,
+    /// The input is the output of a preprocessor: only line markers and pragmas are left in it.
+    pub already_preprocessed: bool,
+    /// `-C`.
+    pub keep_comments: bool,
+    /// `-CC`.
+    pub keep_comments_in_macros: bool,
+    /// `-H`.
+    pub trace_includes: bool,
+    /// `-MG`: a missing header is a dependency, not an error.
+    pub allow_missing_headers: bool,
+    /// Record the line structure that printing as text needs.
+    pub for_text: bool,
+    /// `-dD`: print `#define` and `#undef` with the text.
+    pub echo_definitions: bool,
+    /// `-dM`: list the macros that are defined at the end.
+    pub list_definitions: bool,
+}
+
+impl Options {
+    /// The defaults for a dialect and a target.
+    pub fn new(language: LanguageOptions, target: TargetFacts) -> Options {
+        Options {
+            language,
+            target,
+            optimization: "0".to_owned(),
+            flags: Vec::new(),
+            machine_flags: Vec::new(),
+            search: SearchOptions::default(),
+            macros: Vec::new(),
+            macro_files: Vec::new(),
+            forced_includes: Vec::new(),
+            only_standard_macros: false,
+            trigraphs: false,
+            assembler: false,
+            already_preprocessed: false,
+            keep_comments: false,
+            keep_comments_in_macros: false,
+            trace_includes: false,
+            allow_missing_headers: false,
+            for_text: false,
+            echo_definitions: false,
+            list_definitions: false,
+        }
+    }
+
+    /// Whether `-f{name}` or `-fno-{name}` was given last, if either was.
+    pub(crate) fn flag(&self, name: &str) -> Option<bool> {
+        self.flags.iter().rev().find_map(|flag| match flag.strip_suffix(name)? {
+            "" => Some(true),
+            "no-" => Some(false),
+            _ => None,
+        })
+    }
+
+    /// The values of every `-f{name}=VALUE`, the last first.
+    pub(crate) fn flag_values<'a>(&'a self, name: &'a str) -> impl Iterator<Item = &'a str> {
+        self.flags.iter().rev().filter_map(move |flag| flag.strip_prefix(name)?.strip_prefix('='))
+    }
+}

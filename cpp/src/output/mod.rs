@@ -1,0 +1,5 @@
+//! The forms in which the preprocessor's result is written.
+
+pub(crate) mod dependencies;
+pub(crate) mod text;
+pub(crate) mod token_file;

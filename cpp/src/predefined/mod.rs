@@ -1,0 +1,150 @@
+//! The macros that are defined before the source is read, as the text of two made-up files.
+//!
+//! The names and values are those of GCC 12.2, computed from the target's facts and the options.
+
+pub(crate) mod clock;
+mod floats;
+mod integers;
+mod machine;
+
+use std::fmt::{Display, Write};
+use std::os::unix::ffi::OsStrExt;
+
+use xgcc_support::Standard;
+
+use crate::{MacroOption, Options};
+
+/// The macros that no option changes.
+const CONSTANT: &str = include_str!("constant.h");
+
+/// A growing list of `#define` lines.
+struct Definitions(String);
+
+impl Definitions {
+    fn define(&mut self, name: impl Display, body: impl Display) {
+        writeln!(self.0, "#define {name} {body}").expect("writing to memory succeeds");
+    }
+
+    /// Defines each of `names` as 1 if `condition` holds.
+    fn announce(&mut self, condition: bool, names: &[&str]) {
+        names.iter().filter(|_| condition).for_each(|name| self.define(name, 1));
+    }
+}
+
+/// The text of `<built-in>`.
+pub(crate) fn built_in(options: &Options) -> Vec<u8> {
+    let mut definitions = Definitions(String::with_capacity(16 * 1024));
+    standard(&mut definitions, options);
+    if !options.only_standard_macros {
+        definitions.0 += CONSTANT;
+        dialect(&mut definitions, options);
+        code_generation(&mut definitions, options);
+        arithmetic(&mut definitions, options);
+        integers::define(&mut definitions, &options.target);
+        floats::define(&mut definitions, &options.target);
+        machine::define(&mut definitions, options);
+    }
+    definitions.0.into_bytes()
+}
+
+/// The text of `<command-line>`: the `-D` and `-U` options as directives.
+pub(crate) fn command_line(options: &Options) -> Vec<u8> {
+    let mut text = Vec::new();
+    for option in &options.macros {
+        let (MacroOption::Define(argument) | MacroOption::Undefine(argument)) = option;
+        let line = argument.as_bytes().split(|&byte| byte == b'\n').next().unwrap_or_default();
+        text.extend(match (option, line.iter().position(|&byte| byte == b'=')) {
+            (MacroOption::Undefine(_), _) => [b"#undef ", line].concat(),
+            (_, Some(equals)) => [b"#define ", &line[..equals], b" ", &line[equals + 1..]].concat(),
+            (_, None) => [b"#define ", line, b" 1"].concat(),
+        });
+        // The comment keeps a final backslash from joining the next option to this one.
+        text.extend_from_slice(if line.ends_with(b"\\") { b"/**/\n" } else { b"\n" });
+    }
+    text
+}
+
+/// C23 6.10.10.
+fn standard(definitions: &mut Definitions, options: &Options) {
+    let language = &options.language;
+    definitions.define("__STDC__", 1);
+    definitions.define("__STDC_HOSTED__", u8::from(language.hosted));
+    if options.assembler {
+        return definitions.define("__ASSEMBLER__", 1);
+    }
+    let version = match language.standard {
+        Standard::C89 => return,
+        Standard::C94 => "199409L",
+        Standard::C99 => "199901L",
+        Standard::C11 => "201112L",
+        Standard::C17 => "201710L",
+        Standard::C23 => "202311L",
+    };
+    definitions.define("__STDC_VERSION__", version);
+    definitions.announce(language.gnu || language.standard >= Standard::C11, &["__STDC_UTF_16__", "__STDC_UTF_32__"]);
+}
+
+fn dialect(definitions: &mut Definitions, options: &Options) {
+    let language = &options.language;
+    definitions.announce(language.gnu, &["linux", "unix"]);
+    definitions.announce(!language.gnu, &["__STRICT_ANSI__"]);
+    definitions.define(if language.uses_gnu89_inline() { "__GNUC_GNU_INLINE__" } else { "__GNUC_STDC_INLINE__" }, 1);
+    definitions.announce(language.exceptions, &["__EXCEPTIONS"]);
+}
+
+fn code_generation(definitions: &mut Definitions, options: &Options) {
+    let is_optimizing = options.optimization != "0";
+    definitions.announce(is_optimizing, &["__OPTIMIZE__"]);
+    definitions.announce(matches!(options.optimization.as_str(), "s" | "z"), &["__OPTIMIZE_SIZE__"]);
+    definitions.announce(!is_optimizing || options.flag("inline") == Some(false), &["__NO_INLINE__"]);
+    let position_independence = options.flags.iter().rev().find_map(|flag| match flag.as_str() {
+        "pic" => Some((1, false)),
+        "PIC" => Some((2, false)),
+        "pie" => Some((1, true)),
+        "PIE" => Some((2, true)),
+        "no-pic" | "no-PIC" | "no-pie" | "no-PIE" => Some((0, false)),
+        _ => None,
+    });
+    let (level, is_executable) = position_independence.unwrap_or((2, true));
+    for (name, applies) in
+        [("__pic__", level > 0), ("__PIC__", level > 0), ("__pie__", is_executable), ("__PIE__", is_executable)]
+    {
+        if applies {
+            definitions.define(name, level);
+        }
+    }
+    let protector = options.flags.iter().rev().find_map(|flag| match flag.as_str() {
+        "stack-protector" => Some(Some(("__SSP__", 1))),
+        "stack-protector-all" => Some(Some(("__SSP_ALL__", 2))),
+        "stack-protector-strong" => Some(Some(("__SSP_STRONG__", 3))),
+        "stack-protector-explicit" => Some(Some(("__SSP_EXPLICIT__", 4))),
+        "no-stack-protector" => Some(None),
+        _ => None,
+    });
+    if let Some((name, value)) = protector.flatten() {
+        definitions.define(name, value);
+    }
+}
+
+/// What the floating-point flags promise and give up.
+fn arithmetic(definitions: &mut Definitions, options: &Options) {
+    let is_fast = options.flag("fast-math").unwrap_or(options.optimization == "fast");
+    let is_unsafe = options.flag("unsafe-math-optimizations").unwrap_or(is_fast);
+    let is_finite = options.flag("finite-math-only").unwrap_or(is_fast);
+    let has_signed_zeros = options.flag("signed-zeros").unwrap_or(!is_unsafe);
+    let has_traps = options.flag("trapping-math").unwrap_or(!is_unsafe);
+    let sets_errno = options.flag("math-errno").unwrap_or(!is_fast);
+    let uses_reciprocals = options.flag("reciprocal-math").unwrap_or(is_unsafe);
+    definitions.announce(is_unsafe && is_finite && !sets_errno && !has_signed_zeros && !has_traps, &["__FAST_MATH__"]);
+    definitions.announce(!sets_errno, &["__NO_MATH_ERRNO__"]);
+    definitions.announce(!has_signed_zeros, &["__NO_SIGNED_ZEROS__"]);
+    definitions.announce(!has_traps, &["__NO_TRAPPING_MATH__"]);
+    definitions.announce(uses_reciprocals, &["__RECIPROCAL_MATH__"]);
+    definitions.announce(options.flag("associative-math").unwrap_or(is_unsafe), &["__ASSOCIATIVE_MATH__"]);
+    definitions.announce(options.flag("rounding-math") == Some(true), &["__ROUNDING_MATH__"]);
+    definitions.announce(options.flag("signaling-nans") == Some(true), &["__SUPPORT_SNAN__"]);
+    definitions.define("__FINITE_MATH_ONLY__", u8::from(is_finite));
+    let conformance = if is_unsafe || is_finite || uses_reciprocals || !has_signed_zeros { 0 } else { 2 };
+    definitions.define("__GCC_IEC_559", conformance);
+    definitions.define("__GCC_IEC_559_COMPLEX", conformance);
+}
