@@ -3,6 +3,7 @@
 //! A [`Module`] holds the symbols and the data of a translation unit, and a [`Function`] one body as a graph of
 //! blocks of [`Statement`] tuples. Both stand alone: nothing here points back into the tree.
 
+mod analysis;
 mod asm;
 mod call;
 mod cfg;
@@ -12,6 +13,7 @@ mod module;
 mod statement;
 mod types;
 
+pub use analysis::{Dominators, Groups, LoopId, Loops, Uses};
 pub use asm::{Asm, AsmId, AsmInput, AsmOutput, AsmPlace};
 pub use call::{CallFlags, CallId, CallSite, Extension, Passing, Shape, ShapeField, ShapeId, Signature};
 pub use cfg::{Block, BlockData, Case, Edge, EdgeData, EdgeKind, Label, SwitchId, SwitchTable};
