@@ -1,0 +1,122 @@
+//! The program `xgcc-as`, whose command line is that of GNU `as`.
+
+use std::io::{Read, Write};
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+use clap::Parser;
+use xgcc_support::{TargetFacts, ice};
+
+use crate::{Options, Source, assemble};
+
+const PROGRAM: &str = "xgcc-as";
+
+/// Build systems look for these words and a version number.
+const BANNER: &str = concat!("xgcc-as ", env!("CARGO_PKG_VERSION"), ", compatible with GNU assembler version 2.40");
+
+/// The assembler of xgcc.
+#[derive(Parser)]
+#[command(name = PROGRAM, args_override_self = true)]
+struct Arguments {
+    /// The source files; - or none is standard input
+    inputs: Vec<PathBuf>,
+    /// The object file to write
+    #[arg(short, default_value = "a.out")]
+    output: PathBuf,
+    /// The target triple
+    #[arg(long)]
+    target: Option<String>,
+    /// Assemble 64-bit code, as is the default
+    #[arg(long = "64")]
+    is_64_bit: bool,
+    /// Search this directory for .include and .incbin
+    #[arg(short = 'I', value_name = "DIRECTORY")]
+    include_directories: Vec<PathBuf>,
+    /// Define a symbol
+    #[arg(long, value_name = "NAME=VALUE")]
+    defsym: Vec<String>,
+    /// Mark the object as not needing an executable stack
+    #[arg(long, overrides_with = "execstack")]
+    noexecstack: bool,
+    /// Mark the object as needing an executable stack
+    #[arg(long)]
+    execstack: bool,
+    /// Print no warnings
+    #[arg(short = 'W', long)]
+    no_warn: bool,
+    /// Treat warnings as errors
+    #[arg(long)]
+    fatal_warnings: bool,
+    /// Print the version, then assemble
+    #[arg(short)]
+    verbose: bool,
+    /// Print the version and stop
+    #[arg(long)]
+    version: bool,
+}
+
+/// Runs the assembler as the process's arguments say.
+pub fn main() -> ExitCode {
+    ice::install(PROGRAM);
+    let arguments = Arguments::parse();
+    if arguments.version {
+        println!("{BANNER}");
+        return ExitCode::SUCCESS;
+    }
+    if arguments.verbose {
+        eprintln!("{BANNER}");
+    }
+    match run(&arguments) {
+        Ok(true) => return ExitCode::SUCCESS,
+        Ok(false) => {}
+        Err(message) => eprintln!("{PROGRAM}: Error: {message}"),
+    }
+    // An object from an earlier run must not pass for this one's. There may be none, so failure is no news.
+    if arguments.output.is_file() && !arguments.inputs.contains(&arguments.output) {
+        drop(std::fs::remove_file(&arguments.output));
+    }
+    ExitCode::FAILURE
+}
+
+/// Returns whether the source was free of errors.
+fn run(arguments: &Arguments) -> Result<bool, String> {
+    if arguments.inputs.contains(&arguments.output) && arguments.output.is_file() {
+        return Err(format!("the input and the output are both {}", arguments.output.display()));
+    }
+    let mut sources = vec![Source { name: "--defsym".to_owned(), text: arguments.defsym.join("\n").into() }];
+    for path in
+        arguments.inputs.iter().map(PathBuf::as_path).chain(arguments.inputs.is_empty().then_some(Path::new("-")))
+    {
+        sources.push(read(path).map_err(|error| format!("can't open {} for reading: {error}", path.display()))?);
+    }
+    let outcome = assemble(&sources, &options(arguments)?);
+    eprint!("{}", outcome.messages);
+    let Some(object) = outcome.object else { return Ok(false) };
+    let path = &arguments.output;
+    let written =
+        if path == Path::new("-") { std::io::stdout().write_all(&object) } else { std::fs::write(path, object) };
+    written.map(|()| true).map_err(|error| format!("can't write {}: {error}", path.display()))
+}
+
+fn options(arguments: &Arguments) -> Result<Options, String> {
+    let target = match &arguments.target {
+        Some(triple) => TargetFacts::from_triple(triple).ok_or_else(|| format!("unknown target '{triple}'"))?,
+        None => TargetFacts::host(),
+    };
+    Ok(Options {
+        include_directories: arguments.include_directories.clone(),
+        executable_stack: (arguments.execstack || arguments.noexecstack).then_some(arguments.execstack),
+        suppress_warnings: arguments.no_warn,
+        warnings_are_fatal: arguments.fatal_warnings,
+        ..Options::new(target.architecture)
+    })
+}
+
+fn read(path: &Path) -> std::io::Result<Source> {
+    if path == Path::new("-") {
+        let mut text = Vec::new();
+        std::io::stdin().read_to_end(&mut text)?;
+        return Ok(Source { name: "{standard input}".to_owned(), text });
+    }
+    Ok(Source { name: path.display().to_string(), text: std::fs::read(path)? })
+}

@@ -1,0 +1,5 @@
+//! The assembler stage.
+
+fn main() -> std::process::ExitCode {
+    xgcc_assemble::main()
+}
