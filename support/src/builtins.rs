@@ -146,10 +146,10 @@ builtins! {
     // Syntax and questions about types. The front end answers these, and they never reach the tree.
     [SYNTAX] "": ChooseExpr "choose_expr", TypesCompatibleP "types_compatible_p", Offsetof "offsetof", VaArg "va_arg",
         Complex "complex", Shuffle "shuffle", Shufflevector "shufflevector", Convertvector "convertvector",
-        Tgmath "tgmath", HasAttribute "has_attribute", CallWithStaticChain "call_with_static_chain",
+        Tgmath "tgmath",
         AssocBarrier "assoc_barrier";
     [FRONT_END] "": ClassifyType "classify_type", Line "LINE", File "FILE", Function "FUNCTION",
-        ClearPadding "clear_padding", SpeculationSafeValue "speculation_safe_value";
+         SpeculationSafeValue "speculation_safe_value";
     [FRONT_END REAL] "real ()": Inf "inf", HugeVal "huge_val";
     [FRONT_END REAL] "real (const char*)": Nan "nan", Nans "nans";
     // Classification and comparison of reals, which the front end spells out with operators and `Fabs`.

@@ -10,7 +10,8 @@ impl Unit {
     pub fn expr(&mut self, kind: ExprKind, ty: Type, location: Location) -> Expr {
         let is_volatile = kind.is_place() && self.types.qualifiers(ty).contains(Qualifiers::VOLATILE);
         let has_side_effects = is_volatile || self.has_side_effects(&kind);
-        self.exprs.push(ExprData { kind, ty, location, has_side_effects })
+        self.exprs.push(ExprData { kind, ty, location, has_side_effects });
+        Expr::at(self.exprs.len() - 1)
     }
 
     #[inline]
@@ -73,7 +74,8 @@ impl Unit {
             ty,
             location,
             has_side_effects: false,
-        })
+        });
+        Expr::at(self.exprs.len() - 1)
     }
 
     /// A real constant, which is in the format of `ty`.

@@ -103,6 +103,27 @@ impl Real {
         })
     }
 
+    /// Whether the integral part is in the range of `shape`.
+    pub fn truncates_into(self, shape: IntegerShape) -> bool {
+        !self.to_integer(shape).status.contains(Status::INVALID_OP)
+    }
+
+    /// Rounds to a whole number.
+    pub fn to_integral(self, rounding: Round) -> Real {
+        with_format!(self.format, F => Real::new(F::from_bits(self.bits).round_to_integral(rounding).value, self.format))
+    }
+
+    /// The correctly rounded square root of a number that has one, in the formats where the host's is that.
+    pub fn square_root(self) -> Option<Real> {
+        let bits = match self.format {
+            _ if self.compare(Real { bits: 0, ..self })?.is_lt() => return None,
+            FloatFormat::Single => f32::from_bits(self.bits as u32).sqrt().to_bits().into(),
+            FloatFormat::Double => f64::from_bits(self.bits as u64).sqrt().to_bits().into(),
+            _ => return None,
+        };
+        Some(Real { bits, ..self })
+    }
+
     /// Adds, subtracts, multiplies or divides.
     pub fn apply(self, op: BinaryOp, other: Real) -> Option<StatusAnd<Real>> {
         with_format!(self.format, F => {

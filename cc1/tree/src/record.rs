@@ -47,6 +47,11 @@ impl RecordData {
         (self.first_field as usize..(self.first_field + self.field_count) as usize).map(Field::new)
     }
 
+    /// The field at `position` in [`RecordData::fields`].
+    pub fn field(&self, position: usize) -> Option<Field> {
+        (position < self.field_count as usize).then(|| Field::new(self.first_field as usize + position))
+    }
+
     /// The position of one of its fields in [`RecordData::fields`].
     pub fn position_of(&self, field: Field) -> usize {
         field.index() - self.first_field as usize

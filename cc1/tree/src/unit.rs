@@ -3,7 +3,7 @@
 use std::hash::BuildHasher;
 use std::ops::{Index, IndexMut};
 
-use cranelift_entity::PrimaryMap;
+use cranelift_entity::{EntityRef, PrimaryMap};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use xgcc_support::{Interner, LanguageOptions, Symbol, TargetFacts};
 
@@ -19,7 +19,8 @@ pub struct Unit {
     /// includes aliases, nested functions, static locals and static compound literals.
     pub top_level: Vec<TopLevel>,
     pub decls: PrimaryMap<Decl, DeclData>,
-    pub exprs: PrimaryMap<Expr, ExprData>,
+    /// A plain vector, so that a front end can drop nodes that it has just made and no longer needs.
+    pub exprs: Vec<ExprData>,
     pub stmts: PrimaryMap<Stmt, StmtData>,
     pub labels: PrimaryMap<Label, LabelData>,
     pub cleanups: PrimaryMap<Cleanup, CleanupData>,
@@ -62,7 +63,6 @@ macro_rules! tables {
 
 tables! {
     decls: Decl => DeclData,
-    exprs: Expr => ExprData,
     stmts: Stmt => StmtData,
     labels: Label => LabelData,
     cleanups: Cleanup => CleanupData,
@@ -71,6 +71,15 @@ tables! {
     types: Record => RecordData,
     types: Field => FieldData,
     types: Enum => EnumData,
+}
+
+impl Index<Expr> for Unit {
+    type Output = ExprData;
+
+    #[inline]
+    fn index(&self, expr: Expr) -> &ExprData {
+        &self.exprs[expr.index()]
+    }
 }
 
 macro_rules! lists {
@@ -122,7 +131,7 @@ impl Unit {
             options,
             top_level: Vec::new(),
             decls: PrimaryMap::new(),
-            exprs: PrimaryMap::new(),
+            exprs: Vec::new(),
             stmts: PrimaryMap::new(),
             labels: PrimaryMap::new(),
             cleanups: PrimaryMap::new(),

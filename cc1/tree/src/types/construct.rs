@@ -8,25 +8,30 @@ use xgcc_support::{Layout, Location, Symbol, TargetFacts};
 use super::*;
 
 macro_rules! predefined {
-    ($position:expr;) => {};
-    ($position:expr; $name:ident $text:literal, $($rest:tt)*) => {
-        #[doc = concat!("`", $text, "`.")]
-        pub const $name: Type = Type::at($position);
-        predefined!($position + 1; $($rest)*);
+    ($($name:ident $text:literal,)*) => {
+        #[allow(non_camel_case_types, clippy::upper_case_acronyms)]
+        enum Position { $($name,)* }
+
+        impl Type {
+            $(#[doc = concat!("`", $text, "`.")]
+            pub const $name: Type = Type::at(Position::$name as usize);)*
+
+            pub(crate) fn predefined_name(self) -> Option<&'static str> {
+                [$($text,)*].get(cranelift_entity::EntityRef::index(self)).copied()
+            }
+        }
     };
 }
 
-/// In the order in which [`Types::new`] makes them.
-impl Type {
-    predefined! { 0;
-        ERROR "<error>", VOID "void", BOOL "_Bool", NULL_POINTER "nullptr_t", CHAR "char",
-        SIGNED_CHAR "signed char", UNSIGNED_CHAR "unsigned char", SHORT "short", UNSIGNED_SHORT "unsigned short",
-        INT "int", UNSIGNED "unsigned", LONG "long", UNSIGNED_LONG "unsigned long",
-        LONG_LONG "long long", UNSIGNED_LONG_LONG "unsigned long long", INT128 "__int128",
-        UNSIGNED_INT128 "unsigned __int128", FLOAT "float", DOUBLE "double", LONG_DOUBLE "long double",
-        FLOAT16 "_Float16", FLOAT32 "_Float32", FLOAT64 "_Float64", FLOAT128 "_Float128",
-        FLOAT32X "_Float32x", FLOAT64X "_Float64x", VOID_POINTER "void *",
-    }
+// In the order in which `Types::new` makes them.
+predefined! {
+    ERROR "<error>", VOID "void", BOOL "_Bool", NULL_POINTER "nullptr_t", CHAR "char",
+    SIGNED_CHAR "signed char", UNSIGNED_CHAR "unsigned char", SHORT "short int", UNSIGNED_SHORT "short unsigned int",
+    INT "int", UNSIGNED "unsigned int", LONG "long int", UNSIGNED_LONG "long unsigned int",
+    LONG_LONG "long long int", UNSIGNED_LONG_LONG "long long unsigned int",
+    INT128 "__int128", UNSIGNED_INT128 "__int128 unsigned", FLOAT "float", DOUBLE "double", LONG_DOUBLE "long double",
+    FLOAT16 "_Float16", FLOAT32 "_Float32", FLOAT64 "_Float64", FLOAT128 "_Float128",
+    FLOAT32X "_Float32x", FLOAT64X "_Float64x", VOID_POINTER "void *",
 }
 
 /// Signed and unsigned types, with the one that names a given width first.

@@ -1,0 +1,289 @@
+//! Assignment (6.5.16), increments (6.5.2.4, 6.5.3.1), and conversion as if by assignment.
+
+use xgcc_support::{Diagnostic, WarningGroup};
+
+use super::Operator;
+use crate::prelude::*;
+
+/// Why a value is converted as if by assignment.
+#[derive(Clone, Copy)]
+pub(crate) enum Purpose {
+    Assignment,
+    Initialization,
+    Return,
+    Argument { number: u32, function: Option<Decl> },
+}
+
+impl Parser<'_> {
+    /// 6.5.16.1
+    pub(super) fn simple_assignment(&mut self, target: Operand, source: Operand, location: Location) -> Operand {
+        if !self.check_modifiable(target, "assignment", location) {
+            return self.error_operand(location);
+        }
+        let value = self.convert_as_if_by_assignment(source, target.ty, Purpose::Assignment, location);
+        if value.is_error() {
+            return value;
+        } else if self.types().qualifiers(target.ty).contains(Qualifiers::ATOMIC) {
+            return self.atomic_write(target, value, location);
+        }
+        let expr = self.unit.assign(target.expr, value.expr, location);
+        self.as_value_of(target, Operand::value(expr, value.ty, Constancy::Variable, location))
+    }
+
+    /// 6.5.16.2
+    pub(super) fn compound_assignment(
+        &mut self,
+        op: BinaryOp,
+        target: Operand,
+        source: Operand,
+        location: Location,
+    ) -> Operand {
+        let source = self.nonvoid_value(source);
+        if !self.check_modifiable(target, "assignment", location) || source.is_error() {
+            return self.error_operand(location);
+        }
+        self.modify(op, target, source, false, location)
+    }
+
+    /// `++` and `--`, before or after their operand.
+    pub(super) fn increment(&mut self, target: Operand, is_up: bool, is_postfix: bool, location: Location) -> Operand {
+        let (op, what) = if is_up { (BinaryOp::Add, "increment") } else { (BinaryOp::Subtract, "decrement") };
+        if !self.check_modifiable(target, what, location) {
+            return self.error_operand(location);
+        } else if self.types().is_complex(target.ty) {
+            self.pedantic(location, "ISO C does not support '++' and '--' on complex types");
+        } else if !self.types().is_scalar(target.ty) && !self.types().is_vector(target.ty) {
+            return self.invalid(location, format!("wrong type argument to {what}"));
+        }
+        let one = self.integer_constant(1, Type::INT, location);
+        self.modify(op, target, one, is_postfix, location)
+    }
+
+    fn modify(
+        &mut self,
+        op: BinaryOp,
+        target: Operand,
+        source: Operand,
+        gives_old_value: bool,
+        location: Location,
+    ) -> Operand {
+        if self.types().qualifiers(target.ty).contains(Qualifiers::ATOMIC) {
+            return self.atomic_modify(op, target, source, gives_old_value, location);
+        }
+        // The right operand goes first, so that nothing comes between reading the target and writing it (6.5.16.2p3).
+        let mut prelude = None;
+        let source = self.stabilize(source, &mut prelude);
+        let ty = self.unit.types.unqualified(target.ty);
+        let old = Operand::value(self.unit.expr(ExprKind::OldValue, ty, location), ty, Constancy::Variable, location);
+        let old = self.as_value_of(target, old);
+        let new = self.updated_value(op, old, source, ty, location);
+        if new.is_error() {
+            return new;
+        }
+        let expr =
+            self.unit.expr(ExprKind::Modify { target: target.expr, value: new.expr, gives_old_value }, ty, location);
+        let expr = self.after(prelude, expr);
+        self.as_value_of(target, Operand::value(expr, ty, Constancy::Variable, location))
+    }
+
+    /// `old op source`, converted back to `ty`.
+    pub(super) fn updated_value(
+        &mut self,
+        op: BinaryOp,
+        old: Operand,
+        source: Operand,
+        ty: Type,
+        location: Location,
+    ) -> Operand {
+        let result = self.binary_operation(Operator::Arithmetic(op), old, source, location);
+        if self.types().is_vector(result.ty) && self.types().is_vector(ty) {
+            return Operand { expr: self.reinterpret(result.expr, ty), ty, ..result };
+        }
+        self.convert_as_if_by_assignment(result, ty, Purpose::Assignment, location)
+    }
+
+    /// 6.3.2.1p1. Returns whether it makes sense to go on.
+    pub(crate) fn check_modifiable(&self, target: Operand, action: &str, location: Location) -> bool {
+        let types = self.types();
+        let complaint = match types.kind(target.ty) {
+            TypeKind::Error => return false,
+            TypeKind::Array { .. } if action == "assignment" => "assignment to expression with array type".to_owned(),
+            kind if !target.is_lvalue || matches!(kind, TypeKind::Function(_) | TypeKind::Array { .. }) => match action
+            {
+                "assignment" => "lvalue required as left operand of assignment".to_owned(),
+                _ => format!("lvalue required as {action} operand"),
+            },
+            TypeKind::Void => "invalid use of void expression".to_owned(),
+            _ if !types.is_complete(target.ty) => {
+                format!("invalid use of undefined type {}", self.quoted_type(target.ty))
+            }
+            TypeKind::Record(record) if self.unit[record].has_const_field => {
+                format!("{action} of read-only {}", self.describe_place(target))
+            }
+            _ if types.qualifiers(target.ty).contains(Qualifiers::CONST) => {
+                format!("{action} of read-only {}", self.describe_place(target))
+            }
+            _ => return true,
+        };
+        self.error(location, complaint);
+        false
+    }
+
+    fn describe_place(&self, place: Operand) -> String {
+        match self.unit[place.expr].kind {
+            ExprKind::Decl(decl) if self.unit[decl].storage() == Some(Storage::Parameter) => {
+                format!("parameter {}", self.quoted_decl(decl))
+            }
+            ExprKind::Decl(decl) => format!("variable {}", self.quoted_decl(decl)),
+            ExprKind::Member { field, .. } => format!("member {}", self.quoted_or_unnamed(self.unit[field].name)),
+            _ => "location".to_owned(),
+        }
+    }
+
+    /// 6.5.16.1p1
+    #[inline]
+    pub(crate) fn convert_as_if_by_assignment(
+        &mut self,
+        source: Operand,
+        ty: Type,
+        purpose: Purpose,
+        location: Location,
+    ) -> Operand {
+        let (value, ty) = (self.nonvoid_value(source), self.unit.types.unqualified(ty));
+        if self.types().main(value.ty) == self.types().main(ty) {
+            Operand { ty, ..value }
+        } else {
+            self.assign_other_type(value, ty, purpose, location)
+        }
+    }
+
+    fn assign_other_type(&mut self, value: Operand, ty: Type, purpose: Purpose, location: Location) -> Operand {
+        use TypeKind::*;
+        let types = self.types();
+        let describe = |parser: &Self| parser.describe_conversion(purpose, value.ty, ty);
+        match (types.kind(value.ty), types.kind(ty)) {
+            (Error, _) | (_, Error) => return self.error_operand(location),
+            _ if types.is_arithmetic(value.ty) && types.is_arithmetic(ty) => {
+                self.check_constant_conversion(value, ty, location)
+            }
+            (Pointer(from), Pointer(to)) => self.check_pointer_assignment(value, from, to, purpose, location),
+            (Pointer(_) | NullPointer, Bool) | (NullPointer, Pointer(_)) => {}
+            (_, Pointer(_) | NullPointer) if self.is_null_pointer_constant(value) => {}
+            (Integer { .. } | Enum(_) | Bool, Pointer(_)) => {
+                self.pedwarn_under(
+                    "int-conversion",
+                    location,
+                    format!("{} makes pointer from integer without a cast", describe(self)),
+                );
+            }
+            (Pointer(_), Integer { .. }) => {
+                self.pedwarn_under(
+                    "int-conversion",
+                    location,
+                    format!("{} makes integer from pointer without a cast", describe(self)),
+                );
+            }
+            (Vector { .. }, Vector { .. }) if self.is_vector_assignable(value, ty) => {
+                return Operand { expr: self.reinterpret(value.expr, ty), ty, ..value };
+            }
+            (_, Record(union))
+                if matches!(purpose, Purpose::Argument { .. })
+                    && let Some(field) = self.transparent_member(union, value) =>
+            {
+                self.pedantic(location, "ISO C prohibits argument conversion to union type");
+                return Operand { expr: self.union_holding(ty, field, value.expr), ty, ..value };
+            }
+            _ => return self.invalid(location, format!("incompatible types in {}", describe(self))),
+        }
+        self.converted(value, ty)
+    }
+
+    fn describe_conversion(&self, purpose: Purpose, from: Type, to: Type) -> String {
+        let (from, to) = (self.quoted_type(from), self.quoted_type(to));
+        match purpose {
+            Purpose::Assignment => format!("assignment to {to} from {from}"),
+            Purpose::Initialization => format!("initialization of {to} from {from}"),
+            Purpose::Return => format!("returning {from} from a function with return type {to}"),
+            Purpose::Argument { number, function } => {
+                let function = function.map_or("a function".to_owned(), |function| self.quoted_decl(function));
+                format!("passing argument {number} of {function} (expected {to}, have {from})")
+            }
+        }
+    }
+
+    fn check_pointer_assignment(&mut self, value: Operand, from: Type, to: Type, purpose: Purpose, location: Location) {
+        let target = self.unit.types.pointer_to(to);
+        let [from_unsigned, to_unsigned] = [from, to].map(|ty| self.unit.types.with_sign(self.types().main(ty), false));
+        let (types, describe) = (self.types(), || self.describe_conversion(purpose, value.ty, target));
+        let involves_void = self.is_plain_void(from) || self.is_plain_void(to);
+        let is_compatible = involves_void || self.have_compatible_pointees(from, to, location);
+        let differs_in_atomicity = (types.qualifiers(from) ^ types.qualifiers(to)).contains(Qualifiers::ATOMIC);
+        let are_both_enums = matches!((types.kind(from), types.kind(to)), (TypeKind::Enum(_), TypeKind::Enum(_)));
+        let discarded = types.qualifiers(from) - types.qualifiers(to) - Qualifiers::ATOMIC;
+        if !is_compatible && (from_unsigned != to_unsigned || differs_in_atomicity || are_both_enums) {
+            self.pedwarn_under(
+                "incompatible-pointer-types",
+                location,
+                format!("{} from incompatible pointer type", describe()),
+            );
+        } else if involves_void && (types.is_function(from) || types.is_function(to)) {
+            if !self.is_null_pointer_constant(value) {
+                self.pedantic(location, "ISO C forbids conversion between function pointer and 'void *'");
+            }
+        } else if !discarded.is_empty() {
+            let message = format!("{} discards '{}' qualifier from pointer target type", describe(), discarded.text());
+            if types.is_array(from) && !self.is_since(Standard::C23) {
+                self.warn("discarded-array-qualifiers", location, message);
+            } else {
+                self.pedwarn_under("discarded-qualifiers", location, message);
+            }
+        } else if !is_compatible && !self.context.allows_extensions {
+            let group = if self.unit.options.pedantic { WarningGroup::Pedantic } else { WarningGroup::All };
+            if self.is_warning_on("pointer-sign", group) {
+                let warning =
+                    Diagnostic::pedwarn(location, format!("pointer targets in {} differ in signedness", describe()));
+                self.report(warning.with_option("pointer-sign").in_group(group));
+            }
+        }
+    }
+
+    /// Warns of a constant that fits its destination neither as a signed nor as an unsigned number.
+    #[inline]
+    fn check_constant_conversion(&self, value: Operand, ty: Type, location: Location) {
+        let Some(shape) = self.types().integer_shape(ty).filter(|shape| shape.bits > 1) else { return };
+        let is_changed = match self.unit[value.expr].kind {
+            ExprKind::Integer(bits) => {
+                let fits_as = |is_signed| {
+                    IntegerShape { is_signed, ..shape }.contains(bits.signed(), self.types().is_signed(value.ty))
+                };
+                !fits_as(true) && !fits_as(false)
+            }
+            ExprKind::Real(_) => self.unit.real_value(value.expr).is_some_and(|real| !real.truncates_into(shape)),
+            _ => false,
+        };
+        if is_changed && value.constancy != Constancy::Overflowed {
+            let (from, to) = (self.quoted_type(value.ty), self.quoted_type(ty));
+            self.warn_if_evaluated(
+                "overflow",
+                location,
+                format!("overflow in conversion from {from} to {to} changes value"),
+            );
+        }
+    }
+
+    /// The member of a transparent union that an argument initialises.
+    fn transparent_member(&self, union: Record, value: Operand) -> Option<Field> {
+        let (types, fields) = (self.types(), self.unit[union].fields());
+        let accepts_pointer = |field: &Field| {
+            let pointee = types.pointee(self.unit[*field].ty);
+            let goes_with = |to| {
+                types
+                    .pointee(value.ty)
+                    .is_some_and(|from| types.is_void(from) || types.is_void(to) || self.are_similar(from, to))
+            };
+            pointee.is_some_and(|to| goes_with(to) || self.is_null_pointer_constant(value))
+        };
+        let exact = fields.clone().find(|&field| self.are_similar(self.unit[field].ty, value.ty));
+        exact.or_else(|| fields.clone().find(accepts_pointer)).filter(|_| self.unit[union].is_transparent)
+    }
+}

@@ -1,0 +1,113 @@
+//! The `switch` statement (6.8.4.2) and its labels.
+
+use super::Barrier;
+use crate::prelude::*;
+use crate::recovery::PARENTHESES;
+
+/// A `switch` whose body is being read.
+pub(super) struct OpenSwitch {
+    /// The promoted type of the controlling expression.
+    ty: Type,
+    barrier: Option<Barrier>,
+    cases: Vec<Case>,
+    default: Option<Label>,
+}
+
+impl Parser<'_> {
+    /// `switch` `(` expression `)` secondary-block
+    pub(super) fn switch_statement(&mut self) -> Parsed<()> {
+        let location = self.advance();
+        let operand = self.bracketed(PARENTHESES, Self::expression)?.unwrap_or_else(|| self.error_operand(location));
+        let mut value = self.value(operand);
+        if !self.types().is_integral(value.ty) && !value.is_error() {
+            value = self.invalid(value.location, "switch quantity not an integer");
+        }
+        let value = self.promote(value);
+        let (outer, exit, position) = (self.context, self.new_label(None, location), self.jumps.switches.len());
+        self.jumps.switches.push(OpenSwitch { ty: value.ty, barrier: outer.barrier, cases: Vec::new(), default: None });
+        (self.context.break_label, self.context.switch) = (Some(exit), Some(position as u32));
+        let body = self.secondary_block();
+        self.context = outer;
+        let OpenSwitch { mut cases, default, .. } = self.jumps.switches.swap_remove(position);
+        self.sort_cases(&mut cases, value.ty);
+        let cases = self.unit.lists.cases.add(&cases);
+        self.emit(StmtKind::Switch { value: value.expr, cases, default, body: body? }, location);
+        self.place_label_if_used(exit);
+        Ok(())
+    }
+
+    /// 6.8.4.2p3
+    fn sort_cases(&self, cases: &mut [Case], ty: Type) {
+        let Some(shape) = self.types().integer_shape(ty) else { return };
+        let order = |left: Bits, right: Bits| shape.order(left.signed(), right.signed());
+        cases.sort_by(|left, right| order(left.low, right.low));
+        let Some((&first, rest)) = cases.split_first() else { return };
+        let mut furthest = first;
+        for &case in rest {
+            if order(case.low, furthest.high).is_le() {
+                let (earlier, later) = (case.label.min(furthest.label), case.label.max(furthest.label));
+                self.conflict(self.unit[later].location, "duplicate case value", self.unit[earlier].location);
+            }
+            if order(case.high, furthest.high).is_gt() {
+                furthest = case;
+            }
+        }
+    }
+
+    /// `case` constant-expression (`...` constant-expression)? `:`
+    pub(super) fn case_label(&mut self) -> Parsed<()> {
+        let location = self.advance();
+        let low = self.case_value(location)?;
+        let high = if self.eat(TokenKind::Ellipsis) {
+            self.pedantic(location, "range expressions in switch statements are non-standard");
+            self.case_value(location)?
+        } else {
+            low
+        };
+        self.expect(TokenKind::Colon)?;
+        let (Some((switch, label)), Some(low), Some(high)) = (self.switch_label("case", location), low, high) else {
+            return Ok(());
+        };
+        let Some(shape) = self.types().integer_shape(self.jumps.switches[switch].ty) else { return Ok(()) };
+        let (low, high) = (shape.wrap(low), shape.wrap(high));
+        if shape.order(low, high).is_gt() {
+            self.warning(location, "empty range specified");
+        } else {
+            self.jumps.switches[switch].cases.push(Case {
+                low: Bits::new(low as u128),
+                high: Bits::new(high as u128),
+                label,
+            });
+        }
+        Ok(())
+    }
+
+    fn case_value(&mut self, location: Location) -> Parsed<Option<i128>> {
+        let operand = self.constant_expression()?;
+        Ok(self.require_integer_constant(operand, location, "case label"))
+    }
+
+    /// `default` `:`
+    pub(super) fn default_label(&mut self) -> Parsed<()> {
+        let location = self.advance();
+        self.expect(TokenKind::Colon)?;
+        if let Some((switch, label)) = self.switch_label("'default'", location)
+            && let Some(previous) = self.jumps.switches[switch].default.replace(label)
+        {
+            self.conflict(location, "multiple default labels in one switch", self.unit[previous].location);
+        }
+        Ok(())
+    }
+
+    /// Places a label for the innermost `switch`, and returns that too (6.8.1p2).
+    fn switch_label(&mut self, what: &str, location: Location) -> Option<(usize, Label)> {
+        let Some(switch) = self.context.switch.map(|position| position as usize) else {
+            self.error(location, format!("{what} label not within a switch statement"));
+            return None;
+        };
+        self.check_jump(self.jumps.switches[switch].barrier, self.context.barrier, "switch jumps", location);
+        let label = self.new_label(None, location);
+        self.place_label(label, location);
+        Some((switch, label))
+    }
+}
