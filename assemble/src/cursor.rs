@@ -74,9 +74,12 @@ impl<'a> Cursor<'a> {
     /// Reads `byte` if it comes next.
     #[inline]
     pub fn accept(&mut self, byte: u8) -> bool {
-        let is_next = self.peek() == byte;
-        self.position += usize::from(is_next);
-        is_next
+        // Adding the comparison's result to the position and then returning it is miscompiled by rustc 1.95.
+        if self.peek() != byte {
+            return false;
+        }
+        self.position += 1;
+        true
     }
 
     #[inline]
