@@ -165,6 +165,7 @@ pub fn main() -> ExitCode {
     let matches = Arguments::command().get_matches();
     let arguments = Arguments::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
     let mut diagnostics = arguments.dialect.diagnostics();
+    diagnostics.options.inhibit_warnings |= arguments.dependencies.deps_only;
     if let Err(message) = run(&arguments, macro_options(&matches), &mut diagnostics) {
         diagnostics.emit(&SourceMap::new(), Diagnostic::fatal(Location::UNKNOWN, message));
     }
@@ -293,6 +294,7 @@ impl DialectArguments {
             optimization: self.optimization.clone(),
             flags: self.flags.clone(),
             machine_flags: self.machine_flags.clone(),
+            track_expansions: !self.flags.iter().any(|flag| flag == "track-macro-expansion=0"),
             trigraphs: self.trigraphs,
             assembler: self.assembler,
             ..Options::new(language, target)

@@ -85,6 +85,8 @@ pub struct Options {
     pub keep_comments: bool,
     /// `-CC`.
     pub keep_comments_in_macros: bool,
+    /// Whether a token remembers the macros it came through; off under `-ftrack-macro-expansion=0`.
+    pub track_expansions: bool,
     /// `-H`.
     pub trace_includes: bool,
     /// `-MG`: a missing header is a dependency, not an error.
@@ -116,6 +118,7 @@ impl Options {
             already_preprocessed: false,
             keep_comments: false,
             keep_comments_in_macros: false,
+            track_expansions: true,
             trace_includes: false,
             allow_missing_headers: false,
             for_text: false,

@@ -73,7 +73,7 @@ impl<'a> Preprocessor<'a> {
             conditionals: Vec::new(),
             macros: MacroTable::new(&mut session.interner, !options.already_preprocessed),
             expander: Expander::default(),
-            assertions: Assertions::default(),
+            assertions: Assertions::predefined(&options.target, &mut session.interner),
             output: Vec::new(),
             events: Vec::new(),
             session,

@@ -1,13 +1,21 @@
 //! GNU assertions: `#assert predicate(answer)`, `#unassert`, and `#predicate(answer)` in `#if`.
 
-use xgcc_support::{Diagnostic, Symbol};
+use xgcc_support::{Diagnostic, Interner, Symbol, TargetFacts};
 
 use crate::preprocessor::Preprocessor;
 use crate::{Token, TokenKind};
 
 /// The pairs of predicate and answer that hold.
-#[derive(Default)]
 pub(crate) struct Assertions(Vec<(Symbol, Symbol)>);
+
+impl Assertions {
+    /// The assertions that describe the target.
+    pub fn predefined(target: &TargetFacts, interner: &mut Interner) -> Assertions {
+        let cpu = target.triple.split('-').next().unwrap_or_default();
+        let pairs = [("system", "linux"), ("system", "unix"), ("system", "posix"), ("cpu", cpu), ("machine", cpu)];
+        Assertions(pairs.map(|(predicate, answer)| (interner.intern(predicate), interner.intern(answer))).into())
+    }
+}
 
 /// A predicate with one answer, or with any.
 struct Query {

@@ -119,7 +119,9 @@ impl Preprocessor<'_> {
         }
         let is_taken = match directive {
             Directive::Elif(test) => {
-                self.check_portability(directive, name);
+                if is_checked {
+                    self.check_portability(directive, name);
+                }
                 !conditional.is_decided && self.test(test, name)
             }
             _ => {

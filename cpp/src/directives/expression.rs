@@ -34,12 +34,22 @@ impl Value {
 impl Preprocessor<'_> {
     /// Evaluates the rest of the line. A faulty expression is reported and counts as false.
     pub(super) fn condition(&mut self, directive: Token) -> bool {
-        let token = self.next_expanded();
+        let token = self.next_in_condition();
         if token.is_end() {
             self.session.error(token.location, format!("#{} with no expression", self.session.text(directive)));
             return false;
         }
         self.evaluate_until(token, EndOfFile).is_some_and(|value| value.bits != 0)
+    }
+
+    /// Under `-CC` a macro may bring comments into the expression, which ignores them.
+    fn next_in_condition(&mut self) -> Token {
+        loop {
+            let token = self.next_expanded();
+            if token.kind != Other || !self.session.bytes(token).starts_with(b"/*") {
+                return token;
+            }
+        }
     }
 
     /// Evaluates the expression from `first` on, and reads the token of kind `end` after it.
@@ -250,7 +260,7 @@ impl Evaluator<'_, '_> {
     }
 
     fn advance(&mut self) -> Token {
-        std::mem::replace(&mut self.token, self.preprocessor.next_expanded())
+        std::mem::replace(&mut self.token, self.preprocessor.next_in_condition())
     }
 
     fn text(&self) -> std::borrow::Cow<'_, str> {

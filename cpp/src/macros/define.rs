@@ -20,7 +20,6 @@ impl Preprocessor<'_> {
     /// `# define identifier replacement-list` or `# define identifier( parameters ) replacement-list`
     pub fn define(&mut self) {
         let Some(name) = self.definable_name("define") else { return };
-        self.lexer.keep_directive_comments = self.options.keep_comments_in_macros;
         let definition = match self.definition(name) {
             Ok(definition) => definition,
             Err(Malformed(location, message)) => return self.session.error(location, message),
@@ -98,11 +97,14 @@ impl Preprocessor<'_> {
             parameters: parameters..parameters,
             body: body..body,
         };
+        self.lexer.keep_directive_comments = self.options.keep_comments_in_macros;
         let mut first = self.lex();
         if first.kind == TokenKind::LeftParen && !first.has_space_before() {
+            self.lexer.keep_directive_comments = false;
             definition.is_function_like = true;
             definition.is_variadic = self.parameter_list(parameters)?;
             definition.parameters.end = self.macros.parameters.len();
+            self.lexer.keep_directive_comments = self.options.keep_comments_in_macros;
             first = self.body_token(&definition);
         } else if !first.is_end() && !first.has_space_before() {
             self.report_missing_space(first);

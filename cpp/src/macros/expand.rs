@@ -54,7 +54,7 @@ pub(super) struct Argument {
 #[derive(Clone, Copy)]
 pub(super) enum Relocation {
     Shift(u32),
-    /// Locations have run out, and every token is placed at the macro's use.
+    /// Expansions are not tracked or locations have run out: every token is placed at the macro's use.
     Collapse(Location),
 }
 
@@ -216,6 +216,9 @@ impl Preprocessor<'_> {
     }
 
     fn relocation(&mut self, id: MacroId, name: Token) -> Relocation {
+        if !self.options.track_expansions {
+            return Relocation::Collapse(name.location);
+        }
         let definition = self.macros[id].name.location;
         match self.session.sources.add_expansion(definition, self.macros[id].length, name.location) {
             Some(start) => Relocation::Shift(start.to_bits() - definition.to_bits()),

@@ -92,7 +92,7 @@ impl Preprocessor<'_> {
     /// Makes `replacement[start..]`, which replaces `parameter`, at least one token, spaced as the parameter was.
     fn finish_operand(&mut self, parameter: Token, is_stringified: bool, start: usize, replacement: &mut Vec<Token>) {
         if is_stringified {
-            let spelling = self.stringify(&replacement[start..], parameter.location);
+            let spelling = self.stringify(&replacement[start..]);
             replacement.truncate(start);
             replacement.push(Token::new(TokenKind::String, spelling, parameter.location));
         } else if replacement.len() == start {
@@ -103,7 +103,7 @@ impl Preprocessor<'_> {
         flags.insert(TokenFlags::AFTER_SEAM);
     }
 
-    fn stringify(&mut self, tokens: &[Token], location: Location) -> Symbol {
+    fn stringify(&mut self, tokens: &[Token]) -> Symbol {
         let mut text = vec![b'"'];
         let mut needs_space = false;
         for &token in tokens {
@@ -121,7 +121,7 @@ impl Preprocessor<'_> {
             }
         }
         if text.iter().rev().take_while(|&&byte| byte == b'\\').count() % 2 == 1 {
-            self.session.warning(location, "invalid string literal, ignoring final '\\'");
+            self.session.warning(tokens[tokens.len() - 1].location, "invalid string literal, ignoring final '\\'");
             text.pop();
         }
         text.push(b'"');
@@ -137,7 +137,7 @@ impl Preprocessor<'_> {
             _ => match self.lex_joined(left, right) {
                 Some(joined) => Token { location, ..joined },
                 None => {
-                    self.report_invalid_paste(left, right, location);
+                    self.report_invalid_paste(left, right);
                     replacement[index].flags = (right.flags - TokenFlags::SPACE_BEFORE) | TokenFlags::AFTER_SEAM;
                     return;
                 }
@@ -156,8 +156,9 @@ impl Preprocessor<'_> {
         is_whole.then_some(Token { flags: token.flags & TokenFlags::DIGRAPH, ..token })
     }
 
-    fn report_invalid_paste(&mut self, left: Token, right: Token, location: Location) {
+    fn report_invalid_paste(&mut self, left: Token, right: Token) {
         if !self.options.assembler {
+            let location = left.location;
             let (left, right) = (self.session.text(left), self.session.text(right));
             let message = format!("pasting \"{left}\" and \"{right}\" does not give a valid preprocessing token");
             self.session.error(location, message);
