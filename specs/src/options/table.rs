@@ -100,6 +100,7 @@ pub const OPTIONS: &[OptionRow] = &[
     flag("checking", "Verify the program after each pass."),
     option("fdump-tree- fdump-rtl-", "Dump the program after a pass, or after all.").takes(Joined),
     option("dp", "Name each instruction's pattern in the assembly."),
+    flag("track-macro-expansion=", "With 0, report a macro's tokens where the macro is used.").values(Values::Number),
     flag("time-report", "Report the time of each pass."),
     flag("parallel-jobs=", "Use this many threads or processes.").values(Values::Number),
 
@@ -136,7 +137,7 @@ pub const OPTIONS: &[OptionRow] = &[
         .takes(OptionallyJoined).support(Ignored),
     flag("diagnostics-color diagnostics-color= diagnostics-show-option diagnostics-show-caret diagnostics-urls= \
           diagnostics-plain-output diagnostics-show-line-numbers message-length= show-column max-errors= \
-          track-macro-expansion track-macro-expansion= verbose-asm ident working-directory",
+          track-macro-expansion verbose-asm ident working-directory",
          "The look of messages and listings.").support(Ignored).negated(Ignored),
     flag("fast-math unsafe-math-optimizations finite-math-only associative-math reciprocal-math math-errno \
           signed-zeros trapping-math cx-limited-range float-store excess-precision=",
