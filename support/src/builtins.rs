@@ -23,28 +23,30 @@ bitflags::bitflags! {
         const C99 = 1 << 4;
         /// The plain name is reserved only in the GNU dialects.
         const GNU = 1 << 5;
+        /// With `GNU`: the plain name is reserved in C23 too.
+        const C23 = 1 << 6;
         /// Has a grammar of its own.
-        const SYNTAX = 1 << 6;
+        const SYNTAX = 1 << 7;
         /// Folded or rewritten by the front end.
-        const FRONT_END = 1 << 7;
+        const FRONT_END = 1 << 8;
         /// Takes arguments of many types, which the front end checks by hand.
-        const GENERIC = 1 << 8;
+        const GENERIC = 1 << 9;
         /// A family with the suffixes `f`, `l`, `f128` and so on, which choose the type `real`.
-        const REAL = 1 << 9;
+        const REAL = 1 << 10;
         /// A family with the suffixes `l`, `ll` and `imax`, which choose the type `integer`.
-        const INTEGER = 1 << 10;
+        const INTEGER = 1 << 11;
         /// A family with `l` or `ll` before `_overflow`.
-        const INFIX = 1 << 11;
+        const INFIX = 1 << 12;
         /// A family whose suffix is a number of bits.
-        const SIZED = 1 << 12;
+        const SIZED = 1 << 13;
         /// The result depends on the arguments alone.
-        const CONST = 1 << 13;
+        const CONST = 1 << 14;
         /// Reads memory and writes none.
-        const PURE = 1 << 14;
-        const NORETURN = 1 << 15;
+        const PURE = 1 << 15;
+        const NORETURN = 1 << 16;
         /// The result aliases nothing.
-        const MALLOC = 1 << 16;
-        const RETURNS_TWICE = 1 << 17;
+        const MALLOC = 1 << 17;
+        const RETURNS_TWICE = 1 << 18;
     }
 }
 
@@ -87,7 +89,7 @@ impl Builtin {
         let found = Builtin::find_in_any_dialect(identifier)?;
         let flags = found.builtin.flags();
         let is_reserved = if flags.contains(BuiltinFlags::GNU) || found.suffix.len() > 1 {
-            options.gnu
+            options.gnu || (flags.contains(BuiltinFlags::C23) && options.standard >= Standard::C23)
         } else {
             options.gnu
                 || options.standard >= Standard::C99
@@ -264,8 +266,8 @@ builtins! {
     [LIBRARY GNU PURE] "char* (const char*, int)": Index "index", Rindex "rindex";
     [LIBRARY PURE] "char* (const char*, const char*)": Strstr "strstr", Strpbrk "strpbrk";
     [LIBRARY PURE] "size (const char*, const char*)": Strspn "strspn", Strcspn "strcspn";
-    [LIBRARY GNU MALLOC] "char* (const char*)": Strdup "strdup";
-    [LIBRARY GNU MALLOC] "char* (const char*, size)": Strndup "strndup";
+    [LIBRARY GNU C23 MALLOC] "char* (const char*)": Strdup "strdup";
+    [LIBRARY GNU C23 MALLOC] "char* (const char*, size)": Strndup "strndup";
     // <ctype.h>
     [LIBRARY PURE] "int (int)": Isalnum "isalnum", Isalpha "isalpha", Iscntrl "iscntrl", Isdigit "isdigit",
         Isgraph "isgraph", Islower "islower", Isprint "isprint", Ispunct "ispunct", Isspace "isspace",
@@ -315,7 +317,7 @@ builtins! {
     // <math.h>. Those that may set `errno` are not `CONST`.
     [LIBRARY REAL CONST] "real (real)": Ceil "ceil", Floor "floor";
     [LIBRARY REAL C99 CONST] "real (real)": Trunc "trunc", Round "round", Rint "rint", Nearbyint "nearbyint";
-    [LIBRARY REAL GNU CONST] "real (real)": Roundeven "roundeven";
+    [LIBRARY REAL GNU C23 CONST] "real (real)": Roundeven "roundeven";
     [LIBRARY REAL C99 CONST] "real (real, real)": Fmin "fmin", Fmax "fmax";
     [LIBRARY REAL C99 CONST] "real (real, real, real)": Fma "fma";
     [LIBRARY REAL] "real (real)": Sqrt "sqrt", Exp "exp", Log "log", Log10 "log10", Sin "sin", Cos "cos", Tan "tan",
@@ -323,7 +325,8 @@ builtins! {
     [LIBRARY REAL C99] "real (real)": Cbrt "cbrt", Exp2 "exp2", Expm1 "expm1", Log2 "log2", Log1p "log1p",
         Logb "logb", Asinh "asinh", Acosh "acosh", Atanh "atanh", Erf "erf", Erfc "erfc", Lgamma "lgamma",
         Tgamma "tgamma";
-    [LIBRARY REAL GNU] "real (real)": Exp10 "exp10", Significand "significand", J0 "j0", J1 "j1", Y0 "y0", Y1 "y1";
+    [LIBRARY REAL GNU C23] "real (real)": Exp10 "exp10";
+    [LIBRARY REAL GNU] "real (real)": Significand "significand", J0 "j0", J1 "j1", Y0 "y0", Y1 "y1";
     [LIBRARY REAL] "real (real, real)": Pow "pow", Atan2 "atan2", Fmod "fmod";
     [LIBRARY REAL C99] "real (real, real)": Hypot "hypot", Fdim "fdim", Remainder "remainder", Nextafter "nextafter";
     [LIBRARY REAL GNU] "real (real, real)": Drem "drem", Scalb "scalb";

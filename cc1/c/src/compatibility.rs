@@ -59,6 +59,12 @@ impl Parser<'_> {
             && left_parameters.iter().chain(right_parameters).all(survives_promotion)
     }
 
+    /// Whether two parameter types agree. Of their qualifiers only `_Atomic` counts.
+    pub(crate) fn are_passed_alike(&self, left: Type, right: Type) -> bool {
+        let differing = self.types().qualifiers(left) ^ self.types().qualifiers(right);
+        !differing.contains(Qualifiers::ATOMIC) && self.are_similar(left, right)
+    }
+
     /// Whether `union` is transparent and has a member of type `member`.
     fn is_member_type(&self, union: Type, member: Type) -> bool {
         self.types().record(union).is_some_and(|record| {

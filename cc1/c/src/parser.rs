@@ -11,6 +11,7 @@ use crate::attribute::Argument;
 use crate::declaration::{DeclNotes, Deferred, FunctionState, TagNotes};
 use crate::pragma::Pragmas;
 use crate::prelude::*;
+use crate::report::watches_features;
 use crate::scope::{Binding, Scopes};
 use crate::statement::{Barrier, Jumps};
 
@@ -26,6 +27,8 @@ pub(crate) struct Parser<'a> {
     pub unit: Unit,
     pub sources: &'a SourceMap,
     pub diagnostics: RefCell<&'a mut Diagnostics>,
+    /// See [`watches_features`].
+    pub watches_features: bool,
     pub tokens: &'a [Token],
     pub position: usize,
     /// `tokens[position]`, which is never part of a pragma.
@@ -107,6 +110,7 @@ impl<'a> Parser<'a> {
             pragmas: Pragmas::new(&unit.options),
             unit,
             sources,
+            watches_features: watches_features(&diagnostics.options),
             diagnostics: RefCell::new(diagnostics),
             tokens,
             position: 0,
@@ -286,6 +290,11 @@ impl<'a> Parser<'a> {
     #[inline]
     pub(crate) fn is_since(&self, standard: Standard) -> bool {
         self.unit.options.standard >= standard
+    }
+
+    /// Whether the expression being read can ever run.
+    pub(crate) fn is_evaluated(&self) -> bool {
+        !self.context.is_unevaluated && !self.context.is_dead
     }
 
     /// The function being defined.

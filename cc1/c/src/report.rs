@@ -1,8 +1,22 @@
 //! The kinds of message that the front end gives, and how names and types appear in them.
 
+use xgcc_support::diagnostic::WarningOptions;
 use xgcc_support::{Diagnostic, WarningGroup};
 
 use crate::prelude::*;
+
+/// The editions that brought features, each with the name of the one before and the option that compares them.
+const EDITIONS: [(Standard, &str, &str); 3] = [
+    (Standard::C99, "C90", "c90-c99-compat"),
+    (Standard::C11, "C99", "c99-c11-compat"),
+    (Standard::C23, "C17", "c11-c2x-compat"),
+];
+
+/// Whether some option asks about the use of features that not every edition has.
+pub(crate) fn watches_features(options: &WarningOptions) -> bool {
+    let is_on = |option| options.is_enabled(option, WarningGroup::Pedantic);
+    is_on("pedantic") || is_on("long-long") || EDITIONS.iter().any(|edition| is_on(edition.2))
+}
 
 impl Parser<'_> {
     #[cold]
@@ -37,7 +51,7 @@ impl Parser<'_> {
     /// A warning about what an operation does at run time, which is pointless if it never runs.
     #[cold]
     pub(crate) fn warn_if_evaluated(&self, option: &'static str, location: Location, message: impl Into<String>) {
-        if !self.context.is_unevaluated && !self.context.is_dead {
+        if self.is_evaluated() {
             self.warn(option, location, message);
         }
     }
@@ -75,17 +89,37 @@ impl Parser<'_> {
         }
     }
 
-    /// The use of a feature that came with `standard`, which is an extension in earlier ones.
+    /// The use of a feature that came with `standard`. In earlier ones it is an extension; in later ones the
+    /// option that checks compatibility with those reports it.
     #[inline]
     pub(crate) fn feature_of(&self, standard: Standard, location: Location, feature: &str) {
-        if self.is_pedantic() && !self.is_since(standard) {
-            let current = match self.unit.options.standard {
-                Standard::C89 | Standard::C94 => "C90",
-                Standard::C99 => "C99",
-                Standard::C11 => "C11",
-                Standard::C17 | Standard::C23 => "C17",
-            };
-            self.pedantic(location, format!("ISO {current} does not support {feature}"));
+        if self.watches_features && !self.context.allows_extensions {
+            self.report_feature(standard, location, feature);
+        }
+    }
+
+    #[cold]
+    fn report_feature(&self, standard: Standard, location: Location, feature: &str) {
+        let (_, earlier, option) = EDITIONS[EDITIONS.partition_point(|edition| edition.0 < standard)];
+        let message = format!("ISO {earlier} does not support {feature}");
+        let is_extension = self.unit.options.pedantic && !self.is_since(standard);
+        if self.is_warning_on(option, WarningGroup::Explicit) {
+            let diagnostic = if is_extension { Diagnostic::pedwarn } else { Diagnostic::warning };
+            self.report(diagnostic(location, message).with_option(option));
+        } else if is_extension && self.is_warning_on(option, WarningGroup::Default) {
+            self.pedantic(location, message);
+        }
+    }
+
+    /// `long long` has an option of its own.
+    pub(crate) fn use_of_long_long(&self, location: Location) {
+        let is_extension = !self.is_since(Standard::C99);
+        let group = if is_extension { WarningGroup::Pedantic } else { WarningGroup::Explicit };
+        if self.watches_features && !self.context.allows_extensions {
+            let diagnostic = if is_extension { Diagnostic::pedwarn } else { Diagnostic::warning };
+            self.report(
+                diagnostic(location, "ISO C90 does not support 'long long'").with_option("long-long").in_group(group),
+            );
         }
     }
 

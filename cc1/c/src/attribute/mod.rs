@@ -66,6 +66,12 @@ impl Parser<'_> {
         self.at(TokenKind::LeftBracket) && self.peek(1).kind == TokenKind::LeftBracket
     }
 
+    /// Whether `[[]]` has just been read, at the start of a declaration or a statement.
+    #[inline]
+    pub(crate) fn follows_standard_attributes(&self) -> bool {
+        self.position > 0 && self.tokens[self.position - 1].kind == TokenKind::RightBracket
+    }
+
     /// attribute-specifier-sequence: (`[[` attribute-list `]]`)*
     #[inline]
     pub(crate) fn standard_attributes(&mut self) -> Parsed<Attributes> {

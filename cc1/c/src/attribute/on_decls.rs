@@ -136,6 +136,17 @@ impl Parser<'_> {
                 None
             }
             Attribute::WarnUnusedResult => {
+                if self
+                    .types()
+                    .signature(self.unit[decl].ty)
+                    .is_some_and(|signature| self.types().is_void(signature.result))
+                {
+                    self.warn(
+                        "attributes",
+                        parsed.location,
+                        "attribute about the result applied to a function with void return type",
+                    );
+                }
                 self.notes[decl].traits |=
                     if parsed.is_standard { Traits::NODISCARD } else { Traits::WARN_UNUSED_RESULT };
                 None

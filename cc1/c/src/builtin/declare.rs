@@ -144,8 +144,9 @@ impl Parser<'_> {
                 .iter()
                 .zip(&self.unit[expected.parameters])
                 .all(|(&left, &right)| agree(left, right));
-        agree(declared.result, expected.result)
-            && (have_same_parameters || !declared.has_prototype || !expected.has_prototype)
+        let survives_promotion = self.unit[expected.parameters].iter().all(|&ty| self.promoted_argument(ty) == ty);
+        let may_be_omitted = !expected.has_prototype || (!declared.has_prototype && survives_promotion);
+        agree(declared.result, expected.result) && (have_same_parameters || may_be_omitted)
     }
 
     /// Only a builtin with a library function behind it has an address.

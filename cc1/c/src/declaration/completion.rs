@@ -161,6 +161,10 @@ impl Parser<'_> {
         for Alias { decl, target, is_ifunc, location } in aliases {
             let name = self.quoted_decl(decl);
             let chain = std::iter::successors(Some(decl), |link| targets.get(link).copied());
+            if self.is_gnu_extern_inline(decl) {
+                self.function_mut(decl).body = None;
+                self.notes[decl].traits -= Traits::HAS_DEFINITION;
+            }
             match targets.get(&decl).copied() {
                 _ if self.has_trait(decl, Traits::HAS_DEFINITION) => {
                     self.error(location, format!("{name} defined both normally and as an alias"))

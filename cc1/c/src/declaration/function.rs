@@ -43,6 +43,17 @@ impl Parser<'_> {
             self.error(declarator.location, "function definition declared 'typedef'");
             specifiers.storage = None;
         }
+        let earlier = declarator.name.and_then(|name| self.scopes.name(name).linked);
+        let earlier = earlier.and_then(|decl| self.types().signature(self.unit[decl].ty));
+        // Old code declares a function `void` and then defines it with no type at all.
+        if !specifiers.has_type && !is_nested && earlier.is_some_and(|signature| self.types().is_void(signature.result))
+        {
+            self.pedwarn(
+                declarator.location,
+                format!("conflicting types for {}", self.quoted_or_unnamed(declarator.name)),
+            );
+            specifiers.ty = Type::VOID;
+        }
         let mut declared = self.derive(&specifiers, declarator, Site::FunctionDefinition);
         if !self.types().is_function(declared.ty) {
             declared.ty = self.unit.types.function_without_prototype(Type::ERROR);
@@ -150,10 +161,9 @@ impl Parser<'_> {
     fn old_style_parameters(&mut self, function: Decl, parameters: &Parameters) -> Parsed<List<Decl>> {
         let location = self.unit[function].location;
         let group = if self.is_since(Standard::C23) { WarningGroup::Default } else { WarningGroup::Explicit };
+        let diagnostic = if self.is_since(Standard::C23) { Diagnostic::pedwarn } else { Diagnostic::warning };
         self.report(
-            Diagnostic::warning(location, "old-style function definition")
-                .with_option("old-style-definition")
-                .in_group(group),
+            diagnostic(location, "old-style function definition").with_option("old-style-definition").in_group(group),
         );
         let first_size = self.pending_sizes.len();
         while self.at_declaration() {
@@ -238,11 +248,12 @@ impl Parser<'_> {
         }
         for (position, decl) in decls.iter_mut().enumerate() {
             let DeclData { name, ty, location, .. } = self.unit[*decl];
-            let promoted = self.promoted_argument(ty);
+            let promoted =
+                self.unit.types.qualified(self.promoted_argument(ty), self.types().qualifiers(ty) & Qualifiers::ATOMIC);
             let passed = expected.as_ref().map_or(promoted, |expected| expected[position]);
             // 6.7.6.3p15. GNU C also lets a prototype give the unpromoted type.
-            if !self.are_similar(passed, promoted) {
-                if !self.are_similar(passed, ty) {
+            if !self.are_passed_alike(passed, promoted) {
+                if !self.are_passed_alike(passed, ty) {
                     self.error(location, format!("argument {} doesn't match prototype", self.quoted_decl(*decl)));
                     continue;
                 }

@@ -106,7 +106,7 @@ impl Parser<'_> {
     ///
     /// Function definitions are recognised here too, since they begin alike.
     pub(crate) fn declaration(&mut self, attributes: Attributes) -> Parsed<()> {
-        if self.at_keyword(Keyword::StaticAssert) && attributes.is_empty() {
+        if self.at_keyword(Keyword::StaticAssert) && !self.follows_standard_attributes() {
             return self.static_assert_declaration();
         }
         let sizes = self.pending_sizes.len();
@@ -216,7 +216,7 @@ impl Parser<'_> {
     /// 6.7p2: a declaration declares a declarator, a tag or the members of an enumeration.
     fn check_empty_declaration(&mut self, specifiers: &Specifiers) {
         let location = specifiers.location;
-        if specifiers.is_empty && !specifiers.attributes.is_empty() {
+        if specifiers.is_empty && (specifiers.has_leading_attributes || !specifiers.attributes.is_empty()) {
             return self.attribute_declaration(&specifiers.attributes);
         }
         let has_extras = specifiers.storage.is_some() || !specifiers.qualifiers.is_empty() || specifiers.has_alignas;
@@ -228,7 +228,8 @@ impl Parser<'_> {
         {
             return self.error(location, "'auto' or 'register' in file-scope empty declaration");
         }
-        if specifiers.attributes.iter().any(|attribute| attribute.is_standard) {
+        self.checked_qualified(specifiers.ty, specifiers.qualifiers & Qualifiers::RESTRICT, location);
+        if specifiers.has_leading_attributes {
             self.pedwarn(location, "attributes in empty declaration");
         }
         match specifiers.tag_use {
@@ -267,8 +268,8 @@ impl Parser<'_> {
         for attribute in attributes {
             if attribute.attribute != Attribute::Fallthrough || self.scopes.is_file_scope() {
                 self.ignore_attribute(attribute);
-            } else if self.context.switch.is_none() {
-                self.error(attribute.location, "invalid use of attribute 'fallthrough'");
+            } else {
+                self.check_fallthrough(attribute.location);
             }
         }
     }

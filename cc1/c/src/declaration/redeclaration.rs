@@ -75,8 +75,7 @@ impl Parser<'_> {
             return false;
         }
         let is_thread_local = |data: &DeclData| matches!(data.storage(), Some(Storage::Thread(_)));
-        // A GNU `extern inline` definition only stands in for the real one, which may follow.
-        let is_replaceable = self.notes[old].traits.contains(Traits::GNU_INLINE | Traits::DEFINED_EXTERN_INLINE)
+        let is_replaceable = self.is_gnu_extern_inline(old)
             && !(specifiers.is_inline && specifiers.storage == Some(StorageClass::Extern));
         let is_implicit_builtin = self.has_trait(old, Traits::IMPLICIT) && self.notes[old].builtin.is_some();
         let complaint = match (old_data.linkage, new.linkage) {
@@ -119,6 +118,11 @@ impl Parser<'_> {
         false
     }
 
+    /// A GNU `extern inline` definition only stands in for the real one, which may follow.
+    pub(super) fn is_gnu_extern_inline(&self, function: Decl) -> bool {
+        self.notes[function].traits.contains(Traits::GNU_INLINE | Traits::DEFINED_EXTERN_INLINE)
+    }
+
     fn have_matching_types(&mut self, old: Decl, new: &DeclData) -> bool {
         let old_type = self.unit[old].ty;
         let Some(signature) = self.types().signature(new.ty) else { return self.are_compatible(old_type, new.ty) };
@@ -138,9 +142,16 @@ impl Parser<'_> {
         {
             let (passed, expected) = (&self.unit[function.parameters], &self.unit[signature.parameters]);
             if passed.len() != expected.len()
-                || !passed.iter().zip(expected).all(|(&decl, &ty)| self.are_similar(self.unit[decl].ty, ty))
+                || !passed.iter().zip(expected).all(|(&decl, &ty)| self.are_passed_alike(self.unit[decl].ty, ty))
             {
                 return false;
+            }
+            if self.types().signature(old_type).is_some_and(|signature| !signature.has_prototype) && !passed.is_empty()
+            {
+                self.warning(
+                    new.location,
+                    format!("prototype for {} follows non-prototype definition", self.quoted_decl(old)),
+                );
             }
         }
         // The parameters of an old-style definition are checked one by one, once they have been read.

@@ -37,6 +37,8 @@ pub(super) struct Specifiers {
     pub storage: Option<StorageClass>,
     pub alignment: Option<u32>,
     pub attributes: Attributes,
+    /// `[[]]` comes before them, if only with nothing in it.
+    pub has_leading_attributes: bool,
     pub tag_use: TagUse,
     /// Nothing was written, save perhaps attributes.
     pub is_empty: bool,
@@ -91,6 +93,7 @@ impl Parser<'_> {
             qualifiers: Qualifiers::empty(),
             storage: None,
             alignment: None,
+            has_leading_attributes: self.follows_standard_attributes(),
             attributes,
             tag_use: TagUse::None,
             is_empty: true,
@@ -151,6 +154,10 @@ impl Parser<'_> {
             }
             Some(Keyword::Enum) => self.nested(|parser| parser.enum_specifier(specifiers))?,
             Some(Keyword::Typeof | Keyword::TypeofUnqualified) => self.nested(Self::typeof_specifier)?,
+            Some(Keyword::Imaginary) => {
+                self.error(location, "imaginary types are not supported");
+                return Err(SyntaxError);
+            }
             Some(Keyword::BitInt) => {
                 let ty = self.bit_int_specifier()?;
                 self.add_words(TypeWords { base: Some(ty), ..*words }, words.base.is_some(), words, location);
@@ -220,7 +227,7 @@ impl Parser<'_> {
 
     fn type_word(&mut self, word: TypeWord, specifiers: &mut Specifiers, words: &mut TypeWords) {
         let location = self.token.location;
-        if self.is_pedantic() {
+        if self.watches_features {
             self.check_type_word_is_standard(word, *words);
         }
         let mut more = *words;
@@ -254,9 +261,7 @@ impl Parser<'_> {
     fn check_type_word_is_standard(&self, word: TypeWord, words: TypeWords) {
         let location = self.token.location;
         match word {
-            TypeWord::Long if words.longs == 1 && !self.is_since(Standard::C99) => {
-                self.pedantic_under("long-long", location, "ISO C90 does not support 'long long'");
-            }
+            TypeWord::Long if words.longs == 1 => self.use_of_long_long(location),
             TypeWord::Complex => self.feature_of(Standard::C99, location, "complex types"),
             TypeWord::Base(Type::BOOL) => self.feature_of(Standard::C99, location, "boolean types"),
             TypeWord::Base(Type::INT128) => self.pedantic(location, "ISO C does not support '__int128' types"),

@@ -11,17 +11,19 @@ pub(super) struct TagHead {
     pub tag: Option<Symbol>,
     pub location: Location,
     pub attributes: Attributes,
+    has_standard_attributes: bool,
 }
 
 impl Parser<'_> {
     /// (`struct` | `union` | `enum`) attributes identifier?
     pub(super) fn tag_head(&mut self, keyword: Keyword) -> Parsed<TagHead> {
         self.advance();
+        let has_standard_attributes = self.at_standard_attributes();
         let mut attributes = self.standard_attributes()?;
         self.gnu_attributes(&mut attributes)?;
         let location = self.token.location;
         let tag = if self.at_identifier() { Some(self.identifier()?.0) } else { None };
-        Ok(TagHead { keyword, tag, location, attributes })
+        Ok(TagHead { keyword, tag, location, attributes, has_standard_attributes })
     }
 
     /// The type that a specifier without braces names or declares.
@@ -29,11 +31,12 @@ impl Parser<'_> {
         let Some(tag) = head.tag else { return Err(self.expected("'{'")) };
         // 6.7.2.3p7: `struct tag;` hides the tag of an outer scope.
         let stands_alone = self.at(TokenKind::Semicolon) && specifiers.is_empty && head.keyword != Keyword::Enum;
-        if !stands_alone && head.attributes.iter().any(|parsed| parsed.is_standard) {
+        if !stands_alone && head.has_standard_attributes {
             self.pedwarn(head.location, "attributes on a structure, union or enumeration that is not being declared");
         }
-        let known = self.scopes.lookup_tag(tag, stands_alone).filter(|&ty| self.check_kind_of_tag(head, ty));
-        specifiers.tag_use = if known.is_some() { TagUse::Reference } else { TagUse::Declaration };
+        let visible = self.scopes.lookup_tag(tag, stands_alone);
+        specifiers.tag_use = if visible.is_some() { TagUse::Reference } else { TagUse::Declaration };
+        let known = visible.filter(|&ty| self.check_kind_of_tag(head, ty));
         let ty = known.unwrap_or_else(|| self.declare_tag(head));
         if stands_alone {
             self.note_tag_attributes(ty, &head.attributes);

@@ -164,7 +164,7 @@ impl Parser<'_> {
         match (types.kind(value.ty), types.kind(ty)) {
             (Error, _) | (_, Error) => return self.error_operand(location),
             _ if types.is_arithmetic(value.ty) && types.is_arithmetic(ty) => {
-                self.check_constant_conversion(value, ty, location)
+                return self.assign_number(value, ty, location);
             }
             (Pointer(from), Pointer(to)) => self.check_pointer_assignment(value, from, to, purpose, location),
             (Pointer(_) | NullPointer, Bool) | (NullPointer, Pointer(_)) => {}
@@ -249,8 +249,10 @@ impl Parser<'_> {
 
     /// Warns of a constant that fits its destination neither as a signed nor as an unsigned number.
     #[inline]
-    fn check_constant_conversion(&self, value: Operand, ty: Type, location: Location) {
-        let Some(shape) = self.types().integer_shape(ty).filter(|shape| shape.bits > 1) else { return };
+    fn assign_number(&mut self, mut value: Operand, ty: Type, location: Location) -> Operand {
+        let Some(shape) = self.types().integer_shape(ty).filter(|shape| shape.bits > 1) else {
+            return self.converted(value, ty);
+        };
         let is_changed = match self.unit[value.expr].kind {
             ExprKind::Integer(bits) => {
                 let fits_as = |is_signed| {
@@ -268,7 +270,11 @@ impl Parser<'_> {
                 location,
                 format!("overflow in conversion from {from} to {to} changes value"),
             );
+            if self.types().is_real(value.ty) {
+                value.constancy = Constancy::Overflowed;
+            }
         }
+        self.converted(value, ty)
     }
 
     /// The member of a transparent union that an argument initialises.

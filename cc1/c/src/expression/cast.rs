@@ -25,7 +25,7 @@ impl Parser<'_> {
                 self.reject_literal_specifiers(name);
                 let operand = self.cast_expression()?;
                 let result = self.cast(operand, name.ty, location);
-                return Ok(self.operand_after(name.sizes.filter(|_| !self.unit.wants_constant), result));
+                return Ok(self.operand_after(name.sizes.filter(|&sizes| self.must_evaluate(sizes)), result));
             }
             self.compound_literal(name, location)?
         } else {
@@ -35,6 +35,22 @@ impl Parser<'_> {
             inner
         };
         self.postfix_operators(operand)
+    }
+
+    /// A cast to a variably modified type can be part of an address constant (6.6p9), if computing its sizes
+    /// does nothing else.
+    fn must_evaluate(&self, sizes: Expr) -> bool {
+        match self.unit[sizes].kind {
+            ExprKind::Sequence(first, second) => self.must_evaluate(first) || self.must_evaluate(second),
+            ExprKind::Assign { target, value } => {
+                let is_temporary =
+                    matches!(self.unit[target].kind, ExprKind::Decl(decl) if self.unit[decl].name.is_none());
+                !self.unit.wants_constant || !is_temporary || self.must_evaluate(value)
+            }
+            ExprKind::Convert(operand) => self.must_evaluate(operand),
+            ExprKind::Decl(_) => false,
+            _ => self.unit[sizes].has_side_effects,
+        }
     }
 
     #[inline]
@@ -102,7 +118,7 @@ impl Parser<'_> {
                     .ok_or("cast to union type from type not present in union");
             }
             (_, Record(_)) => return Err("conversion to non-scalar type requested"),
-            (Record(_), _) => return Err("aggregate value used where a scalar was expected"),
+            (Record(_) | Array { .. }, _) => return Err("aggregate value used where a scalar was expected"),
             (_, Enum(_)) if !types.is_complete(ty) => return Err("conversion to incomplete type"),
             (Vector { .. }, Vector { .. } | Integer { .. }) | (Integer { .. } | Enum(_), Vector { .. })
                 if types.size(value.ty) == types.size(ty) =>

@@ -50,8 +50,8 @@ impl Parser<'_> {
                     self.pedwarn(location, "comparison of distinct pointer types lacks a cast");
                 } else if types.is_function(first) {
                     self.pedantic(location, "ISO C forbids ordered comparisons of pointers to functions");
-                } else if types.is_complete(first) != types.is_complete(second) && !self.is_since(Standard::C11) {
-                    self.pedantic(location, "comparison of complete and incomplete pointers");
+                } else if types.is_complete(first) != types.is_complete(second) {
+                    self.feature_of(Standard::C11, location, "comparison of complete and incomplete pointers");
                 }
             }
             (Pointer(_), _) if self.is_null_pointer_constant(other) && types.is_integral(other.ty) => {

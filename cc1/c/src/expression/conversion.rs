@@ -16,7 +16,8 @@ impl Parser<'_> {
 
     fn decay(&mut self, array: Operand, element: Type) -> Operand {
         if !array.is_lvalue && !self.is_since(Standard::C99) {
-            return self.invalid(array.location, "invalid use of non-lvalue array");
+            // In C90 only an lvalue decays.
+            return array;
         }
         self.mark_addressable(array.expr, array.location);
         let ty = self.unit.types.pointer_to(element);
@@ -125,7 +126,11 @@ impl Parser<'_> {
 
     /// Evaluates an operand for its side effects.
     pub(crate) fn discard(&mut self, operand: Operand) -> Expr {
-        if let ExprKind::Call { callee, .. } = self.unit[operand.expr].kind {
+        let mut last = operand.expr;
+        while let ExprKind::Sequence(_, second) = self.unit[last].kind {
+            last = second;
+        }
+        if let ExprKind::Call { callee, .. } = self.unit[last].kind {
             self.check_unused_result(callee, operand);
         }
         self.value(operand).expr
@@ -139,6 +144,7 @@ impl Parser<'_> {
                 _ if value.is_error() => return value,
                 Some(record) if self.unit[record].is_union => "union",
                 Some(_) => "struct",
+                None if self.types().is_array(value.ty) => "non-lvalue array",
                 None => "vector",
             };
             return self.invalid(value.location, format!("used {kind} type value where scalar is required"));

@@ -270,8 +270,8 @@ impl Parser<'_> {
         let differing = self.types().qualifiers(left) ^ self.types().qualifiers(right);
         let are_compatible = !differing.contains(Qualifiers::ATOMIC) && self.are_similar(left, right);
         // Before C23 an array is never qualified itself, so its elements' qualifiers make it another type.
-        if are_compatible && !differing.is_empty() && self.types().is_array(left) && !self.is_since(Standard::C23) {
-            self.pedantic(location, "invalid use of pointers to arrays with different qualifiers in ISO C before C23");
+        if are_compatible && !differing.is_empty() && self.types().is_array(left) {
+            self.feature_of(Standard::C23, location, "mixing pointers to arrays with different qualifiers");
         }
         are_compatible
     }

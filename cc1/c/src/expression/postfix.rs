@@ -109,7 +109,7 @@ impl Parser<'_> {
         if let Some(complaint) = complaint {
             return self.invalid(location, complaint);
         }
-        if self.types().qualifiers(operand.ty).contains(Qualifiers::ATOMIC) {
+        if self.types().qualifiers(operand.ty).contains(Qualifiers::ATOMIC) && self.is_evaluated() {
             self.warning(location, format!("accessing a member {} of an atomic structure or union", self.quoted(name)));
         }
         if !self.deferred.deprecated_members.is_empty() {

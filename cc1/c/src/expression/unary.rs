@@ -71,7 +71,7 @@ impl Parser<'_> {
             let complaint = format!("invalid type argument of {operator} (have {})", self.quoted_type(pointer.ty));
             return if pointer.is_error() { pointer } else { self.invalid(location, complaint) };
         };
-        if self.types().is_void(ty) && !self.context.is_unevaluated && !self.context.is_dead {
+        if self.types().is_void(ty) && self.is_evaluated() {
             self.warning(location, "dereferencing 'void *' pointer");
         }
         let expr = match self.unit[pointer.expr].kind {

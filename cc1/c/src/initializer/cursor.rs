@@ -15,14 +15,14 @@ pub(super) struct Slot {
     pub offset: u64,
     pub bit_field: Option<Field>,
     pub is_reversed: bool,
-    pub is_element: bool,
+    pub is_within_array: bool,
     /// How many aggregates it lies in.
     pub depth: u32,
 }
 
 impl Slot {
     pub(super) fn whole(ty: Type) -> Slot {
-        Slot { ty, offset: 0, bit_field: None, is_reversed: false, is_element: false, depth: 0 }
+        Slot { ty, offset: 0, bit_field: None, is_reversed: false, is_within_array: false, depth: 0 }
     }
 }
 
@@ -103,14 +103,13 @@ impl Cursor {
                     offset,
                     bit_field: bit_field.map(|_| field),
                     is_reversed: unit[record].has_reverse_order,
-                    is_element: false,
                     ..inner
                 }
             }
             None => {
                 let ty = unit.types.element(inner.ty)?;
                 let offset = level.position.saturating_mul(unit.types.constant_size(ty).unwrap_or(0));
-                Slot { ty, offset: inner.offset.saturating_add(offset), is_element: true, ..inner }
+                Slot { ty, offset: inner.offset.saturating_add(offset), is_within_array: true, ..inner }
             }
         };
         let has_byte_order = unit.types.is_arithmetic(slot.ty) || unit.types.is_array(slot.ty);

@@ -301,8 +301,10 @@ impl Parser<'_> {
         match slot.depth {
             _ if self.types().is_complete(slot.ty) => {}
             _ if !builder.is_static => self.error(location, "non-static initialization of a flexible array member"),
-            1 => self.pedantic(location, "initialization of a flexible array member"),
-            _ => self.error(location, "initialization of flexible array member in a nested context"),
+            2.. if slot.is_within_array || self.at(TokenKind::LeftBrace) => {
+                self.error(location, "initialization of flexible array member in a nested context");
+            }
+            _ => self.pedantic(location, "initialization of a flexible array member"),
         }
     }
 
@@ -313,7 +315,7 @@ impl Parser<'_> {
         if builder.is_constexpr && !value.is_error() {
             self.check_constexpr_value(operand, value);
         }
-        if (builder.is_constant || self.is_pedantic()) && !value.is_error() {
+        if (builder.is_constant || self.watches_features) && !value.is_error() {
             self.check_constant(builder, slot, value);
         }
         value.expr
@@ -325,14 +327,19 @@ impl Parser<'_> {
         let is_constant = self.unit.is_static_initializer(value.expr)
             && !(has_address && (slot.bit_field.is_some() || slot.is_reversed));
         match value.constancy {
-            _ if !builder.is_constant && slot.depth > 0 && !is_constant => {
-                self.feature_of(Standard::C99, value.location, "non-constant initializers for aggregates");
+            _ if builder.is_constant && !is_constant => {
+                self.error(value.location, "initializer element is not constant")
             }
-            _ if !builder.is_constant => {}
-            _ if !is_constant => self.error(value.location, "initializer element is not constant"),
-            Constancy::Overflowed => self.pedantic_under("overflow", value.location, "overflow in constant expression"),
-            Constancy::Unevaluable | Constancy::Variable => {
-                self.pedantic(value.location, "initializer element is not a constant expression")
+            Constancy::Overflowed if builder.is_constant || (slot.depth > 0 && !self.is_since(Standard::C99)) => {
+                self.pedantic_under("overflow", value.location, "overflow in constant expression");
+            }
+            Constancy::Unevaluable | Constancy::Variable if builder.is_constant => {
+                self.pedantic(value.location, "initializer element is not a constant expression");
+            }
+            constancy
+                if !builder.is_constant && slot.depth > 0 && (!is_constant || constancy == Constancy::Variable) =>
+            {
+                self.feature_of(Standard::C99, value.location, "non-constant initializers for aggregates");
             }
             _ => {}
         }
@@ -366,7 +373,8 @@ impl Parser<'_> {
         if slot.ty == Type::ERROR || self.unit[value].ty == Type::ERROR {
             return false;
         }
-        let prefers_bytes = builder.is_static || (slot.is_element && (builder.is_large || slot.offset >= SMALL_ARRAY));
+        let prefers_bytes =
+            builder.is_static || (slot.is_within_array && (builder.is_large || slot.offset >= SMALL_ARRAY));
         builder.pieces.store(&self.unit, slot, value, prefers_bytes)
     }
 

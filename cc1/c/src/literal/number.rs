@@ -58,8 +58,8 @@ impl Parser<'_> {
             [b'u' | b'U', rest @ ..] | [rest @ .., b'u' | b'U'] => Some(rest),
             _ => None,
         };
-        if numeral.radix == 2 && !self.is_since(Standard::C23) {
-            self.pedantic(location, "binary constants are a C23 feature or GCC extension");
+        if numeral.radix == 2 {
+            self.feature_of(Standard::C23, location, "binary constants");
         }
         let (value, overflowed) = numeral.integer_value()?;
         let least_rank = match unsigned_suffix.unwrap_or(suffix) {
@@ -89,10 +89,11 @@ impl Parser<'_> {
             is_allowed && self.fits(value, false, ty)
         });
         if numeral.radix == 10 && unsigned_suffix.is_none() && value > i64::MAX.into() {
-            self.pedwarn(location, "integer constant is so large that it is unsigned");
+            let report = if may_be_unsigned { Self::warning } else { Self::pedwarn };
+            report(self, location, "integer constant is so large that it is unsigned");
         }
-        if least_rank == 2 && !self.is_since(Standard::C99) {
-            self.pedantic_under("long-long", location, "use of C99 long long integer constant");
+        if least_rank == 2 {
+            self.use_of_long_long(location);
         }
         Ok(self.integer_constant(value, chosen.unwrap_or(Type::INT128), location))
     }

@@ -66,9 +66,7 @@ impl Parser<'_> {
                 }
                 _ => return Ok((attributes, last)),
             }
-            let is_for_labels = |attribute| {
-                matches!(attribute, Attribute::Unused | Attribute::Hot | Attribute::Cold | Attribute::Fallthrough)
-            };
+            let is_for_labels = |attribute| matches!(attribute, Attribute::Unused | Attribute::Hot | Attribute::Cold);
             attributes
                 .iter()
                 .filter(|parsed| !is_for_labels(parsed.attribute))
@@ -87,7 +85,10 @@ impl Parser<'_> {
             label = self.new_label(None, location);
         }
         self.place_label(label, location);
-        self.gnu_attributes(attributes)
+        self.gnu_attributes(attributes)?;
+        // GNU attributes after a label are the label's, save this one, which is for a null statement.
+        attributes.retain(|parsed| parsed.is_standard || parsed.attribute != Attribute::Fallthrough);
+        Ok(())
     }
 
     pub(super) fn new_label(&mut self, name: Option<Symbol>, location: Location) -> Label {

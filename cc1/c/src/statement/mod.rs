@@ -155,6 +155,9 @@ impl Parser<'_> {
     /// statement: label* unlabeled-statement
     fn statement(&mut self) -> Parsed<()> {
         let (mut attributes, _) = self.labels()?;
+        if self.at(TokenKind::Semicolon) && self.follows_standard_attributes() {
+            self.pedwarn(self.token.location, "an attribute declaration is not a statement");
+        }
         self.gnu_attributes(&mut attributes)?;
         self.unlabeled_statement(attributes)
     }

@@ -99,6 +99,29 @@ impl Parser<'_> {
         Ok(())
     }
 
+    /// C23 6.7.13.6p1: what comes after the `;` of `[[fallthrough]]` is a label of the switch.
+    pub(crate) fn check_fallthrough(&mut self, location: Location) {
+        if self.context.switch.is_none() {
+            return self.error(location, "invalid use of attribute 'fallthrough'");
+        }
+        // After the end of a block or a branch, it takes the flow graph to say what comes next.
+        let next = self.peek(1);
+        let may_be_label = match (next.kind, self.keyword_of(next)) {
+            (TokenKind::Identifier, None) => self.peek(2).kind == TokenKind::Colon,
+            (_, Some(keyword)) => matches!(
+                keyword,
+                Keyword::Case | Keyword::Default | Keyword::Else | Keyword::While | Keyword::Attribute
+            ),
+            (kind, _) => matches!(
+                kind,
+                TokenKind::LeftBrace | TokenKind::RightBrace | TokenKind::Semicolon | TokenKind::LeftBracket
+            ),
+        };
+        if !may_be_label {
+            self.pedwarn(location, "attribute 'fallthrough' not preceding a case label or default label");
+        }
+    }
+
     /// Places a label for the innermost `switch`, and returns that too (6.8.1p2).
     fn switch_label(&mut self, what: &str, location: Location) -> Option<(usize, Label)> {
         let Some(switch) = self.context.switch.map(|position| position as usize) else {
