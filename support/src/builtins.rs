@@ -73,6 +73,9 @@ const SUFFIXES: [(BuiltinFlags, &[&str]); 3] = [
     (BuiltinFlags::SIZED, &["16", "32", "64", "128"]),
 ];
 
+/// The suffixes by which an atomic builtin can be told the size of its object.
+const ATOMIC_SIZES: [&str; 5] = ["_1", "_2", "_4", "_8", "_16"];
+
 /// What an identifier says about the builtin that it names.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct BuiltinName {
@@ -117,6 +120,12 @@ impl Builtin {
         if let Some(builtin) = row(name) {
             return (!builtin.flags().contains(BuiltinFlags::SIZED)).then_some((builtin, ""));
         }
+        if let Some((stem, suffix)) =
+            ATOMIC_SIZES.iter().find_map(|&size| Some((name.strip_suffix(size.as_bytes())?, size)))
+        {
+            let by_value = member(&[stem, b"_n"].concat(), BuiltinFlags::EXACT);
+            return Some((by_value.or(member(stem, BuiltinFlags::EXACT))?, suffix));
+        }
         if let Some(operation) = name.strip_suffix(b"_overflow") {
             return ["l", "ll"].into_iter().find_map(|infix| {
                 let stem = [operation.strip_suffix(infix.as_bytes())?, b"_overflow"].concat();
@@ -153,7 +162,8 @@ builtins! {
     [FRONT_END] "": ClassifyType "classify_type", Line "LINE", File "FILE", Function "FUNCTION",
          SpeculationSafeValue "speculation_safe_value";
     [FRONT_END REAL] "real ()": Inf "inf", HugeVal "huge_val";
-    [FRONT_END REAL] "real (const char*)": Nan "nan", Nans "nans";
+    [FRONT_END REAL C99] "real (const char*)": Nan "nan";
+    [FRONT_END REAL] "real (const char*)": Nans "nans";
     // Classification and comparison of reals, which the front end spells out with operators and `Fabs`.
     [FRONT_END] "": Fpclassify "fpclassify", Isfinite "isfinite", IsinfSign "isinf_sign", Isnormal "isnormal",
         Isgreater "isgreater", Isgreaterequal "isgreaterequal", Isless "isless", Islessequal "islessequal",
@@ -178,6 +188,7 @@ builtins! {
     // The stack and frames
     [PLAIN GNU MALLOC] "void* (size)": Alloca "alloca";
     [MALLOC] "void* (size, size)": AllocaWithAlign "alloca_with_align";
+    [FRONT_END MALLOC] "void* (size, size, size)": AllocaWithAlignAndMax "alloca_with_align_and_max";
     [] "void* (unsigned)": FrameAddress "frame_address", ReturnAddress "return_address";
     [FRONT_END CONST] "void* (void*)": ExtractReturnAddr "extract_return_addr", FrobReturnAddr "frob_return_addr";
     [] "void* ()": DwarfCfa "dwarf_cfa", StackSave "stack_save";
@@ -294,6 +305,7 @@ builtins! {
     [LIBRARY] "size (const void*, size, size, void*)": Fwrite "fwrite";
     [LIBRARY GNU] "int (const char*, ...)": PrintfUnlocked "printf_unlocked";
     [LIBRARY GNU] "int (void*, const char*, ...)": FprintfUnlocked "fprintf_unlocked";
+    [LIBRARY GNU] "int (const char*)": PutsUnlocked "puts_unlocked";
     [LIBRARY GNU] "int (int)": PutcharUnlocked "putchar_unlocked";
     [LIBRARY GNU] "int (int, void*)": FputcUnlocked "fputc_unlocked";
     [LIBRARY GNU] "int (const char*, void*)": FputsUnlocked "fputs_unlocked";
@@ -342,6 +354,9 @@ builtins! {
     [LIBRARY REAL C99] "long (real)": Lrint "lrint", Lround "lround";
     [LIBRARY REAL C99] "llong (real)": Llrint "llrint", Llround "llround";
     [FRONT_END REAL CONST] "real (real, int)": Powi "powi";
+    [FRONT_END REAL CONST] "int (real)": Iceil "iceil", Ifloor "ifloor", Irint "irint", Iround "iround";
+    [FRONT_END REAL CONST] "long (real)": Lceil "lceil", Lfloor "lfloor";
+    [FRONT_END REAL CONST] "llong (real)": Llceil "llceil", Llfloor "llfloor";
     // <complex.h>
     [LIBRARY REAL C99] "real (complex)": Cabs "cabs", Carg "carg";
     [LIBRARY REAL C99] "complex (complex)": Cproj "cproj", Csqrt "csqrt", Cexp "cexp", Clog "clog", Csin "csin",

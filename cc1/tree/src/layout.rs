@@ -176,12 +176,17 @@ impl Placer {
     fn start_bit_field(&mut self, field: &FieldRequest, width: u8, type_bits: u128, natural: u32) {
         let is_packed = field.is_packed || self.request.is_packed;
         let has_limit = self.request.field_alignment_limit.is_some();
-        let requested = field.alignment.map(|alignment| self.limited(alignment));
+        // One that is as wide as an integer, and already placed like one, is laid out as that integer.
+        let is_integer =
+            width >= 8 && width.is_power_of_two() && self.next_bit.is_multiple_of(width.into()) && !is_packed;
+        let requested =
+            field.alignment.max(is_integer.then_some(u32::from(width) / 8)).map(|alignment| self.limited(alignment));
         if let Some(alignment) = requested {
             self.align_to(alignment);
         }
         let unit = u128::from(natural) * 8;
-        if !is_packed && !has_limit && (self.next_bit % unit + u128::from(width)).div_ceil(unit) > type_bits / unit {
+        let straddles = (self.next_bit % unit + u128::from(width)).div_ceil(unit) > type_bits / unit;
+        if straddles && !is_packed && !has_limit && !is_integer {
             self.align_to(natural);
         }
         if field.name.is_some() || self.unnamed_bit_fields_align {
@@ -199,7 +204,7 @@ impl Placer {
         self.close_unit();
         self.align_to(alignment);
         self.alignment = self.alignment.max(alignment);
-        if width != 0 {
+        if width != 0 && !self.is_union {
             self.open_unit = Some((type_bits, self.next_bit + type_bits));
             self.end_bit = self.end_bit.max(self.next_bit + type_bits);
         }

@@ -108,9 +108,8 @@ impl Parser<'_> {
             let attribute = Attribute::find_standard(self.unit.names.bytes(first)).map(|(attribute, _)| attribute);
             return self.attribute(attribute, first, true, location);
         }
-        for _ in 0..=usize::from(has_split_colons) {
-            self.advance();
-        }
+        self.eat(TokenKind::Colon);
+        self.advance();
         if !self.at(TokenKind::Identifier) {
             return Err(self.expected("identifier"));
         }
@@ -128,6 +127,8 @@ impl Parser<'_> {
         is_standard: bool,
         location: Location,
     ) -> Parsed<Option<ParsedAttribute>> {
+        // The macro that spells an attribute is seldom what is wrong with it.
+        let location = self.sources.expansion_point(location);
         let Some(attribute) = attribute else {
             let message = format!("{} attribute directive ignored", self.quoted(name));
             if is_standard {

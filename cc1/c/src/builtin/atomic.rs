@@ -130,6 +130,13 @@ impl Parser<'_> {
         Ok(())
     }
 
+    /// The first argument of a builtin whose name ends in the object's size, as `__atomic_load_4` does.
+    pub(super) fn as_object_of_size(&mut self, object: Operand, size: &str) -> Operand {
+        let word = size.parse().ok().and_then(|size| self.types().integer_of_size(size, false)).unwrap_or(Type::ERROR);
+        let (object, pointer) = (self.value(object), self.unit.types.pointer_to(word));
+        if self.types().is_pointer(object.ty) { self.converted(object, pointer) } else { object }
+    }
+
     /// A null pointer stands for an object of the usual alignment.
     pub(super) fn is_always_lock_free(&self, size: i128, object: Operand) -> bool {
         let mut pointer = object.expr;

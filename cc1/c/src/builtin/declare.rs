@@ -84,7 +84,8 @@ impl Parser<'_> {
 
     fn builtin_named(&self, decl: Decl) -> Option<BuiltinName> {
         let found = Builtin::find(self.unit.names.bytes(self.unit[decl].name?), &self.unit.options);
-        found.filter(|found| !found.builtin.flags().contains(BuiltinFlags::SYNTAX))
+        // A program that declares an atomic builtin means libatomic's function, whose parameters differ.
+        found.filter(|found| !found.builtin.flags().intersects(BuiltinFlags::SYNTAX | BuiltinFlags::EXACT))
     }
 
     /// At the first use of an external function, finds out whether it is one that the compiler knows.

@@ -1,4 +1,4 @@
-//! Folds calls of builtins on constant arguments, where the result is exact.
+//! Folds calls of builtins on constant arguments, where the result is exact or correctly rounded.
 
 use crate::literal::integer_prefix;
 use crate::prelude::*;
@@ -83,8 +83,12 @@ impl Parser<'_> {
             Round => real(0)?.to_integral(Rounding::NearestTiesToAway),
             Roundeven => real(0)?.to_integral(Rounding::NearestTiesToEven),
             Fmin | Fmax => real(usize::from(real(0)?.compare(real(1)?)?.is_lt() == (builtin == Fmax)))?,
-            Sqrt => real(0)?.square_root()?,
-            _ => return None,
+            Fmod => real(0)?.modulo(real(1)?)?,
+            Ldexp | Scalbn => {
+                real(0)?.scaled(self.unit.integer_value(arguments[1].expr)?.clamp(-40000, 40000) as i32)?
+            }
+            _ if self.unit.options.rounding_math && !self.unit.wants_constant => return None,
+            _ => Real::elementary(builtin, &(0..arguments.len()).map(real).collect::<Option<Vec<_>>>()?)?,
         })
     }
 }

@@ -28,6 +28,9 @@ impl Parser<'_> {
         location: Location,
     ) -> Option<Operand> {
         let (builtin, flags) = (name.builtin, name.builtin.flags());
+        if let (Some(size), Some(object)) = (name.suffix.strip_prefix('_'), arguments.first_mut()) {
+            *object = self.as_object_of_size(*object, size);
+        }
         if builtin.signature().is_empty()
             || (name.suffix.is_empty() && matches!(builtin, Builtin::Isinf | Builtin::Isnan | Builtin::Signbit))
         {
@@ -147,6 +150,11 @@ impl Parser<'_> {
             Nan | Nans => Ok(self.call_library(&format!("nan{}", self.real_suffix(ty)), ty, arguments, location)),
             Powi => Ok(self.powi(arguments, location)),
             ExpectWithProbability => Ok(self.inline_builtin(Expect, &arguments[..2], ty, location)),
+            AllocaWithAlignAndMax => Ok(self.inline_builtin(AllocaWithAlign, &arguments[..2], ty, location)),
+            Iceil | Lceil | Llceil => Ok(self.call_real_function(Ceil, arguments[0], location)),
+            Ifloor | Lfloor | Llfloor => Ok(self.call_real_function(Floor, arguments[0], location)),
+            Irint => Ok(self.call_real_function(Rint, arguments[0], location)),
+            Iround => Ok(self.call_real_function(Round, arguments[0], location)),
             ExtractReturnAddr | FrobReturnAddr => Ok(arguments[0]),
             SaddOverflow | UaddOverflow => Ok(self.inline_builtin(AddOverflow, arguments, ty, location)),
             SsubOverflow | UsubOverflow => Ok(self.inline_builtin(SubOverflow, arguments, ty, location)),
@@ -166,6 +174,12 @@ impl Parser<'_> {
             let defaults = [0, 3].map(|value| self.unit.integer(value, Type::INT, location));
             exprs.extend(defaults.into_iter().skip(exprs.len() - 1));
             exprs.truncate(3);
+            for (position, limit) in [(1, 1), (2, 3)] {
+                if self.unit.integer_value(exprs[position]).is_some_and(|value| !(0..=limit).contains(&value)) {
+                    self.warning(location, "invalid argument to '__builtin_prefetch'; using zero");
+                    exprs[position] = defaults[0];
+                }
+            }
         }
         let is_in = |position: usize, range: std::ops::RangeInclusive<i128>| {
             self.unit.integer_value(exprs[position]).is_some_and(|value| range.contains(&value))

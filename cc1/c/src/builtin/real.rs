@@ -1,7 +1,7 @@
 //! The builtins that classify and compare reals (7.12.3, 7.12.14), spelled out with comparisons that stay quiet
 //! on a NaN.
 
-use xgcc_support::FloatFormat;
+use xgcc_support::{BuiltinName, FloatFormat};
 
 use crate::prelude::*;
 
@@ -129,6 +129,14 @@ impl Parser<'_> {
             },
             _ => self.is_greater(largest, magnitude, true, location),
         }
+    }
+
+    /// Calls the member of a family of `<math.h>` that suits the argument.
+    pub(super) fn call_real_function(&mut self, builtin: Builtin, argument: Operand, location: Location) -> Operand {
+        let decl =
+            self.predeclared_builtin(BuiltinName { builtin, suffix: self.real_suffix(argument.ty), plain: false });
+        let function = self.object(decl, self.unit[decl].ty, location);
+        self.call(function, &mut [argument], location)
     }
 
     /// `__builtin_powi`, which the support library computes.

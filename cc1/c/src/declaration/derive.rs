@@ -300,7 +300,7 @@ impl Parser<'_> {
         }
         // 6.9.1p3
         if is_definition && self.types().is_void(result) && !self.types().qualifiers(result).is_empty() {
-            self.pedwarn(location, "function definition has qualified void return type");
+            self.pedantic(location, "function definition has qualified void return type");
         }
         if !parameters.has_prototype {
             if !parameters.decls.is_empty() && !is_definition {

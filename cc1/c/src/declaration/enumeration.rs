@@ -182,19 +182,26 @@ impl Parser<'_> {
         self.scopes.bind(member.name, Meaning::Enumerator(Bits::new(member.value as u128), member.ty), member.location);
     }
 
+    fn holds_all(&self, ty: Type, members: &[Member]) -> bool {
+        members.iter().all(|member| self.fits(member.value, self.types().is_signed(member.ty), ty))
+    }
+
     /// The type is unsigned unless a value is negative, and no narrower than `int` unless it is packed.
     fn choose_underlying_type(&mut self, id: Enum, members: &[Member], attributes: &[ParsedAttribute]) {
         let is_signed = members.iter().any(|member| member.value < 0 && self.types().is_signed(member.ty));
         let is_packed = self.unit.options.short_enums || find(attributes, Attribute::Packed).is_some();
         let least_size = if is_packed { 1 } else { self.unit.target.int.size.into() };
-        let holds_all =
-            |&ty: &Type| members.iter().all(|member| self.fits(member.value, self.types().is_signed(member.ty), ty));
         let candidates = [1, 2, 4, 8].into_iter().filter(|&size| size >= least_size);
-        let fitting = candidates.filter_map(|size| self.types().integer_of_size(size, is_signed)).find(holds_all);
+        let fitting = candidates
+            .filter_map(|size| self.types().integer_of_size(size, is_signed))
+            .find(|&ty| self.holds_all(ty, members));
         if fitting.is_none() {
             self.pedwarn(self.unit[id].location, "enumeration values exceed range of largest integer");
         }
         let underlying = self.retyped_by(fitting.unwrap_or(Type::LONG_LONG), attributes);
+        if fitting.is_some() && self.types().is_integral(underlying) && !self.holds_all(underlying, members) {
+            self.error(self.unit[id].location, "specified mode too small for enumerated values");
+        }
         self.unit.types.complete_enum(id, if self.types().is_integral(underlying) { underlying } else { Type::INT });
         // Enumerators that `int` cannot hold now get the enumeration's type; in C23 they take the others along.
         let retypes_all = self.is_since(Standard::C23) && members.iter().any(|member| member.ty != Type::INT);

@@ -311,7 +311,7 @@ impl Parser<'_> {
         } else {
             self.pedantic(location, format!("ISO C does not support {} predefined identifier", self.quoted(spelling)));
         }
-        if self.functions.is_empty() {
+        if self.functions.is_empty() && is_standard {
             self.pedwarn(location, format!("{} is not defined outside of function scope", self.quoted(spelling)));
         }
         let known = self.functions.last().and_then(|function| function.name_variable);

@@ -59,7 +59,7 @@ impl Parser<'_> {
         }
         let attributes = self.standard_attributes()?;
         let specifiers = self.declaration_specifiers(SpecifierSet::Member, attributes)?;
-        if specifiers.is_empty {
+        if specifiers.is_empty && specifiers.attributes.is_empty() {
             return Err(self.expected("specifier-qualifier-list"));
         }
         if self.at(TokenKind::Semicolon) || self.at(TokenKind::RightBrace) {

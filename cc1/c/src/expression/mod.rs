@@ -102,10 +102,9 @@ impl Parser<'_> {
 
     /// constant-expression: conditional-expression
     pub(crate) fn constant_expression(&mut self) -> Parsed<Operand> {
-        self.wanting_constant(true, |parser| {
-            let operand = parser.conditional_expression()?;
-            Ok(parser.value(operand))
-        })
+        let rule = |parser: &mut Self| parser.conditional_expression().map(|operand| parser.value(operand));
+        // When it optimises, GCC knows the values of `const` variables here too, and programs have come to rely on it.
+        if self.unit.options.optimize { self.in_initializer(true, rule) } else { self.wanting_constant(true, rule) }
     }
 
     /// conditional-expression: logical-OR-expression (`?` expression? `:` conditional-expression)?

@@ -208,7 +208,10 @@ impl Parser<'_> {
             _ if ty == Type::ERROR => self.error_operand(location),
             Size::Constant(size) => self.integer_constant(size.into(), size_type, keyword),
             Size::Incomplete => self.measure_of_incomplete(ty, "sizeof", location),
-            Size::Variable(_) | Size::Unspecified => {
+            Size::Unspecified => {
+                Operand { is_lvalue: false, constancy: Constancy::Variable, ..self.temporary_place(size_type, keyword) }
+            }
+            Size::Variable(_) => {
                 let size = self.unit.size_of(ty, keyword);
                 self.operand_after(effects, self.computed(size))
             }

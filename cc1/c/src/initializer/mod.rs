@@ -15,6 +15,9 @@ use crate::prelude::*;
 /// An automatic array up to this many bytes keeps its constants as separate values, for the optimiser to see.
 const SMALL_ARRAY: u64 = 64;
 
+/// The most bytes of a static object that an initializer may span.
+const IMAGE_LIMIT: u128 = 1 << 32;
+
 /// The initializer of one object, while it is being read.
 struct Builder {
     pieces: Pieces,
@@ -46,7 +49,9 @@ impl Parser<'_> {
                 Ok((Some(parser.braced_value(&builder, slot)?), 0))
             }
         })?;
-        if ty != Type::ERROR {
+        if builder.is_static && builder.pieces.extent() > IMAGE_LIMIT {
+            self.error(location, "an initializer for more than the first 4 GiB of an object is not supported");
+        } else if ty != Type::ERROR {
             let initializer =
                 whole.map_or_else(|| Initializer::Pieces(builder.pieces.finish(&mut self.unit)), Initializer::Whole);
             self.variable_mut(decl).initializer = Some(initializer);

@@ -159,6 +159,11 @@ impl Pieces {
         })
     }
 
+    /// The offset at which the last piece ends.
+    pub(super) fn extent(&self) -> u128 {
+        self.entries.last().map_or(0, |last| last.end.div_ceil(8))
+    }
+
     pub(super) fn is_empty(&self) -> bool {
         self.entries.is_empty()
     }

@@ -90,7 +90,7 @@ impl Parser<'_> {
             let message = format!(
                 "string length is greater than the length '{limit}' that ISO C compilers are required to support"
             );
-            self.pedantic_under("overlength-strings", location, &message);
+            self.pedantic_under("overlength-strings", self.sources.expansion_point(location), &message);
         }
         bytes.resize(bytes.len() + size as usize, 0);
         let ty = self.unit.types.array_of(element, ArrayLength::Constant(bytes.len() as u64 / size));

@@ -150,11 +150,14 @@ impl Parser<'_> {
     }
 
     /// local-label-declaration: `__label__` identifier (`,` identifier)* `;`
-    pub(super) fn local_label_declaration(&mut self) -> Parsed<()> {
+    pub(super) fn local_label_declaration(&mut self, first: usize) -> Parsed<()> {
         let location = self.advance();
         self.pedantic(location, "ISO C forbids label declarations");
         loop {
             let (name, location) = self.identifier()?;
+            if self.jumps.local_labels[first..].iter().any(|declared| declared.0 == name) {
+                self.error(location, format!("duplicate label declaration {}", self.quoted(name)));
+            }
             let label = self.new_label(Some(name), location);
             self.jumps.labels[label].is_declared = true;
             self.jumps.local_labels.push((name, self.scopes.name_mut(name).label.replace(label)));

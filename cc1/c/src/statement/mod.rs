@@ -94,8 +94,9 @@ impl Parser<'_> {
 
     /// local-label-declaration* block-item*, up to the `}`
     pub(crate) fn block_item_list(&mut self) {
+        let first_label = self.jumps.local_labels.len();
         while self.at_keyword(Keyword::LocalLabel) {
-            self.recovering(Self::local_label_declaration);
+            self.recovering(|parser| parser.local_label_declaration(first_label));
         }
         let mut follows_statement = false;
         while !self.at(TokenKind::RightBrace) && !self.at(TokenKind::EndOfFile) {

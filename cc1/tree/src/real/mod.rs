@@ -1,5 +1,7 @@
 //! Exact arithmetic in the target's floating-point formats.
 
+mod elementary;
+
 use std::cmp::Ordering;
 
 use rustc_apfloat::ieee::{Double, Half, Quad, Single, X87DoubleExtended};
@@ -113,15 +115,20 @@ impl Real {
         with_format!(self.format, F => Real::new(F::from_bits(self.bits).round_to_integral(rounding).value, self.format))
     }
 
-    /// The correctly rounded square root of a number that has one, in the formats where the host's is that.
-    pub fn square_root(self) -> Option<Real> {
-        let bits = match self.format {
-            _ if self.compare(Real { bits: 0, ..self })?.is_lt() => return None,
-            FloatFormat::Single => f32::from_bits(self.bits as u32).sqrt().to_bits().into(),
-            FloatFormat::Double => f64::from_bits(self.bits as u64).sqrt().to_bits().into(),
-            _ => return None,
-        };
-        Some(Real { bits, ..self })
+    /// Multiplies by a power of two, if that is exact.
+    pub fn scaled(self, exponent: i32) -> Option<Real> {
+        with_format!(self.format, F => {
+            let scaled = F::from_bits(self.bits).scalbn(exponent);
+            scaled.is_normal().then(|| Real::new(scaled, self.format))
+        })
+    }
+
+    /// The remainder of a division that truncates, unless it is an invalid operation.
+    pub fn modulo(self, divisor: Real) -> Option<Real> {
+        with_format!(self.format, F => {
+            let remainder = F::from_bits(self.bits).c_fmod(F::from_bits(divisor.bits));
+            (remainder.status == Status::OK).then(|| Real::new(remainder.value, self.format))
+        })
     }
 
     /// Adds, subtracts, multiplies or divides.
