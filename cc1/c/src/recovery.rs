@@ -79,6 +79,10 @@ impl Parser<'_> {
 
     /// How many more opening than closing brackets lie between `start` and the current token.
     fn open_brackets(&self, start: usize, [open, close]: [TokenKind; 2]) -> i32 {
+        // At the end of the input every enclosing construct fails in turn, and none has anything to skip.
+        if self.at(TokenKind::EndOfFile) {
+            return 0;
+        }
         let consumed = self.tokens[start..self.position].iter();
         consumed.map(|token| i32::from(token.kind == open) - i32::from(token.kind == close)).sum()
     }

@@ -219,6 +219,16 @@ pub enum PieceValue {
     Reversed(Expr),
 }
 
+impl PieceValue {
+    /// The expression, unless the piece is bytes.
+    pub fn expr(self) -> Option<Expr> {
+        match self {
+            PieceValue::Bytes(_) => None,
+            PieceValue::Value(value) | PieceValue::Reversed(value) | PieceValue::BitField { value, .. } => Some(value),
+        }
+    }
+}
+
 impl DeclData {
     /// An entity with no linkage, owner or attributes.
     pub fn new(kind: DeclKind, name: Option<Symbol>, ty: Type, location: Location) -> DeclData {

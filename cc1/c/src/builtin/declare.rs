@@ -56,7 +56,11 @@ impl Parser<'_> {
 
     fn mark_as_builtin(&mut self, decl: Decl, found: BuiltinName) {
         self.notes[decl].builtin = Some(found);
-        self.unit[decl].flags |= decl_flags(found.builtin);
+        let may_depend_on_rounding =
+            self.unit.options.rounding_math && found.builtin.flags().contains(BuiltinFlags::REAL);
+        if !may_depend_on_rounding {
+            self.unit[decl].flags |= decl_flags(found.builtin);
+        }
         let has_prototype = self.types().signature(self.unit[decl].ty).is_some_and(|signature| signature.has_prototype);
         if has_prototype
             && found.builtin.flags() & (BuiltinFlags::LIBRARY | BuiltinFlags::FRONT_END) == BuiltinFlags::LIBRARY

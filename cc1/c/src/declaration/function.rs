@@ -72,7 +72,7 @@ impl Parser<'_> {
         (self.context, self.unit.wants_constant) = outer;
         self.finish_labels();
         self.functions.pop();
-        if is_nested {
+        if is_nested && result.is_ok() {
             self.mark_captured_variables(decl, &parameters);
         }
         result

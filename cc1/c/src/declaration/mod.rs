@@ -228,7 +228,9 @@ impl Parser<'_> {
         {
             return self.error(location, "'auto' or 'register' in file-scope empty declaration");
         }
-        self.checked_qualified(specifiers.ty, specifiers.qualifiers & Qualifiers::RESTRICT, location);
+        if specifiers.qualifiers.contains(Qualifiers::RESTRICT) && specifiers.tag_use != TagUse::None {
+            return self.error(location, "invalid use of 'restrict'");
+        }
         if specifiers.has_leading_attributes {
             self.pedwarn(location, "attributes in empty declaration");
         }

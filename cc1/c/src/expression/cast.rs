@@ -162,15 +162,12 @@ impl Parser<'_> {
     /// 6.6p6 and 6.3.2.3p3
     fn constancy_of_cast(&self, value: Operand, ty: Type) -> Constancy {
         let shape = self.types().integer_shape(ty).filter(|_| self.types().is_integral(ty));
+        let is_out_of = |shape: IntegerShape| {
+            shape.bits > 1 && self.unit.real_value(value.expr).is_some_and(|real| !real.truncates_into(shape))
+        };
         match (value.constancy, shape) {
-            (Constancy::RealLiteral, Some(shape)) => {
-                let is_out_of_range = self.unit.real_value(value.expr).is_some_and(|real| !real.truncates_into(shape));
-                if is_out_of_range && self.types().main(ty) != Type::BOOL {
-                    Constancy::Overflowed
-                } else {
-                    Constancy::Integer
-                }
-            }
+            (Constancy::RealLiteral | Constancy::General, Some(shape)) if is_out_of(shape) => Constancy::Overflowed,
+            (Constancy::RealLiteral, Some(_)) => Constancy::Integer,
             (constancy, Some(_)) => constancy.and(Constancy::Integer),
             (Constancy::Integer, None)
                 if self.types().main(ty) == Type::VOID_POINTER && self.is_null_pointer_constant(value) =>

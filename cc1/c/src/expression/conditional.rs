@@ -51,10 +51,11 @@ impl Parser<'_> {
 
     /// 6.5.15p3, p5 and p6
     fn conditional_type(&mut self, then: Operand, otherwise: Operand, location: Location) -> Option<Type> {
-        use TypeKind::{NullPointer, Pointer, Void};
+        use TypeKind::{Array, NullPointer, Pointer, Void};
         let types = self.types();
         let (pointer, other) = if types.is_pointer(otherwise.ty) { (otherwise, then) } else { (then, otherwise) };
         Some(match (types.kind(then.ty), types.kind(otherwise.ty)) {
+            (Array { .. }, _) => return None,
             _ if types.is_arithmetic(then.ty) && types.is_arithmetic(otherwise.ty) => {
                 self.common_type(then.ty, otherwise.ty)
             }

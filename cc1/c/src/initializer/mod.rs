@@ -175,7 +175,7 @@ impl Parser<'_> {
             TypeKind::Vector { element, lanes } => (Slot { ty: element, ..slot }, lanes as usize),
             _ => (slot, 1),
         };
-        if count == 1 && slot.depth > 0 && slot.ty != Type::ERROR {
+        if count == 1 && slot.depth > 0 && slot.ty != Type::ERROR && self.peek(1).kind != TokenKind::LeftBrace {
             self.warning(location, "braces around scalar initializer");
         } else if self.peek(1).kind == TokenKind::RightBrace
             && self.types().is_scalar(slot.ty)
@@ -252,6 +252,10 @@ impl Parser<'_> {
             if is_encoded && (self.unit.decls.len(), self.unit.stmts.len()) == (made_before.1, made_before.2) {
                 self.unit.exprs.truncate(made_before.0);
             }
+        }
+        let has_effects = |piece: Piece| piece.value.expr().is_some_and(|value| self.unit[value].has_side_effects);
+        if builder.pieces.overridden.drain(..).any(has_effects) {
+            self.warn("override-init-side-effects", location, "initialized field with side-effects overwritten");
         }
         cursor.advance(&self.unit);
         Ok(())

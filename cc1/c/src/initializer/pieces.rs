@@ -1,7 +1,9 @@
 //! The parts of an object that an initializer has covered so far, kept disjoint and sorted.
 //!
-//! Initializers nearly always ascend, so storing is an append, and neighbouring numbers merge into one run of
+//! Initializers nearly always ascend, so most stores come last, where neighbouring numbers merge into one run of
 //! bytes. A store further back first cuts away what it overrides (6.7.9p19).
+
+use std::collections::BTreeMap;
 
 use super::cursor::Slot;
 use crate::prelude::*;
@@ -11,8 +13,11 @@ const BRIDGED_GAP: u64 = 32;
 
 #[derive(Default)]
 pub(super) struct Pieces {
-    entries: Vec<Entry>,
+    /// By first bit, and then by whether it has any: an empty structure shares its start with what follows.
+    entries: BTreeMap<(u128, bool), Entry>,
     bytes: Vec<u8>,
+    /// The values that later initializers have overridden.
+    pub overridden: Vec<Piece>,
 }
 
 #[derive(Clone, Copy)]
@@ -74,7 +79,7 @@ impl Pieces {
     fn insert_bytes(&mut self, offset: u64, first_byte: usize) {
         let (start, count) = (bits(offset), self.bytes.len() - first_byte);
         let end = start + bits(count as u64);
-        if let Some(last) = self.entries.last_mut()
+        if let Some(last) = self.entries.values_mut().next_back()
             && matches!(last.content, Content::Bytes(position) if position + last.byte_count() == first_byte)
             && (last.end..=last.end + bits(BRIDGED_GAP)).contains(&start)
         {
@@ -84,22 +89,12 @@ impl Pieces {
             last.end = end;
             return;
         }
-        // Within a run, the bytes are overwritten where they are.
-        let position = self.entries.partition_point(|entry| entry.end <= start);
-        match self.entries.get(position) {
-            Some(&Entry { start: run_start, end: run_end, content: Content::Bytes(run) })
-                if run_start <= start && end <= run_end =>
-            {
-                self.bytes.copy_within(first_byte.., run + ((start - run_start) / 8) as usize);
-                self.bytes.truncate(first_byte);
-            }
-            _ => self.insert(Entry { start, end, content: Content::Bytes(first_byte) }),
-        }
+        self.insert(Entry { start, end, content: Content::Bytes(first_byte) });
     }
 
     fn insert(&mut self, entry: Entry) {
-        let position = self.cut(entry.start, entry.end);
-        self.entries.insert(position, entry);
+        self.cut(entry.start, entry.end);
+        self.entries.insert((entry.start, entry.end > entry.start), entry);
     }
 
     /// Makes `size` bytes zero again.
@@ -109,33 +104,33 @@ impl Pieces {
         }
     }
 
-    /// Removes what lies between two bits, and returns the position of the hole. Runs of bytes are trimmed;
-    /// any other value goes whole.
-    fn cut(&mut self, start: u128, end: u128) -> usize {
-        if self.entries.last().is_none_or(|last| last.end <= start) {
-            return self.entries.len();
-        }
-        let first = self.entries.partition_point(|entry| entry.end <= start);
-        let count = self.entries[first..].partition_point(|entry| entry.start < end);
-        let overlapped = &self.entries[first..first + count];
+    /// Removes what lies between two bits. Runs of bytes are trimmed; any other value goes whole.
+    fn cut(&mut self, start: u128, end: u128) {
         let (low, high) = (start / 8 * 8, end.next_multiple_of(8));
-        let before = overlapped.first().filter(|entry| entry.start < low && matches!(entry.content, Content::Bytes(_)));
-        let before = before.map(|entry| Entry { end: low, ..*entry });
-        let after = overlapped.last().and_then(|entry| match entry.content {
-            Content::Bytes(position) if entry.end > high => Some(Entry {
-                start: high,
-                end: entry.end,
-                content: Content::Bytes(position + ((high - entry.start) / 8) as usize),
-            }),
-            _ => None,
-        });
-        self.entries.splice(first..first + count, before.into_iter().chain(after));
-        first + usize::from(before.is_some())
+        while let Some((&key, &entry)) =
+            self.entries.range(..(end, false)).next_back().filter(|found| found.1.end > start)
+        {
+            self.entries.remove(&key);
+            let position = match entry.content {
+                Content::Bytes(position) => position,
+                Content::Piece(piece) => {
+                    self.overridden.push(piece);
+                    continue;
+                }
+            };
+            if entry.start < low {
+                self.entries.insert((entry.start, true), Entry { end: low, ..entry });
+            }
+            if entry.end > high {
+                let content = Content::Bytes(position + ((high - entry.start) / 8) as usize);
+                self.entries.insert((high, true), Entry { start: high, end: entry.end, content });
+            }
+        }
     }
 
     /// Stores all that `model` has, `distance` bytes further back.
     pub(super) fn copy_from(&mut self, model: &Pieces, distance: u64) {
-        for entry in &model.entries {
+        for entry in model.entries.values() {
             let start = entry.start.saturating_sub(bits(distance));
             match entry.content {
                 Content::Bytes(position) => {
@@ -150,7 +145,7 @@ impl Pieces {
     }
 
     pub(super) fn values_mut(&mut self) -> impl Iterator<Item = &mut Expr> {
-        self.entries.iter_mut().filter_map(|entry| match &mut entry.content {
+        self.entries.values_mut().filter_map(|entry| match &mut entry.content {
             Content::Piece(Piece {
                 value: PieceValue::Value(value) | PieceValue::Reversed(value) | PieceValue::BitField { value, .. },
                 ..
@@ -161,7 +156,7 @@ impl Pieces {
 
     /// The offset at which the last piece ends.
     pub(super) fn extent(&self) -> u128 {
-        self.entries.last().map_or(0, |last| last.end.div_ceil(8))
+        self.entries.values().next_back().map_or(0, |last| last.end.div_ceil(8))
     }
 
     pub(super) fn is_empty(&self) -> bool {
@@ -170,7 +165,7 @@ impl Pieces {
 
     /// Whether there is nothing but bytes that are zero.
     pub(super) fn is_zero(&self) -> bool {
-        self.entries.iter().all(|entry| matches!(entry.content, Content::Bytes(_)))
+        self.entries.values().all(|entry| matches!(entry.content, Content::Bytes(_)))
             && self.bytes.iter().all(|&byte| byte == 0)
     }
 
@@ -182,7 +177,7 @@ impl Pieces {
                 Piece { offset: (entry.start / 8) as u64, value: PieceValue::Bytes(bytes) }
             }
         };
-        let pieces: Vec<Piece> = self.entries.iter().map(piece).collect();
+        let pieces: Vec<Piece> = self.entries.values().map(piece).collect();
         unit.lists.pieces.add(&pieces)
     }
 }

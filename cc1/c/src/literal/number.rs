@@ -90,7 +90,7 @@ impl Parser<'_> {
         });
         if numeral.radix == 10 && unsigned_suffix.is_none() && value > i64::MAX.into() {
             let report = if may_be_unsigned { Self::warning } else { Self::pedwarn };
-            report(self, location, "integer constant is so large that it is unsigned");
+            report(self, self.sources.expansion_point(location), "integer constant is so large that it is unsigned");
         }
         if least_rank == 2 {
             self.use_of_long_long(location);

@@ -10,10 +10,11 @@ pub(crate) use jump::{Barrier, BarrierKind, FunctionLabels, Jumps};
 use xgcc_support::{Diagnostic, WarningGroup};
 
 use crate::attribute::Attributes;
+use crate::declaration::Traits;
 use crate::parser::Context;
 use crate::prelude::*;
 use crate::recovery::PARENTHESES;
-use crate::scope::ScopeKind;
+use crate::scope::{Meaning, ScopeKind};
 
 /// The state of the parser where a block began.
 pub(crate) struct OpenBlock {
@@ -107,18 +108,8 @@ impl Parser<'_> {
     /// block-item: declaration | unlabeled-statement | label
     fn block_item(&mut self, follows_statement: &mut bool) -> Parsed<()> {
         let (attributes, last_label) = self.labels()?;
-        let mut extensions = 0;
-        while self.keyword_of(self.peek(extensions)) == Some(Keyword::Extension) {
-            extensions += 1;
-        }
-        let next = self.peek(extensions);
-        let is_extended_declaration = extensions > 0
-            && (self.starts_type_name(next)
-                || next.kind == TokenKind::LeftBracket
-                || self
-                    .keyword_of(next)
-                    .is_some_and(|keyword| keyword.starts_specifiers() || keyword == Keyword::StaticAssert));
-        if !is_extended_declaration && !self.at_declaration() {
+        let is_extended = self.at_extended_declaration();
+        if !is_extended && !self.at_declaration() {
             *follows_statement = true;
             return match last_label {
                 Some(label) if self.at(TokenKind::RightBrace) => {
@@ -132,7 +123,7 @@ impl Parser<'_> {
         if last_label.is_some() && !self.at_keyword(Keyword::Attribute) {
             self.feature_of(Standard::C23, location, "a label before a declaration");
         }
-        if std::mem::take(follows_statement) && !self.at_keyword(Keyword::Attribute) && extensions == 0 {
+        if std::mem::take(follows_statement) && !self.at_keyword(Keyword::Attribute) && !is_extended {
             let group = if self.is_since(Standard::C99) { WarningGroup::Explicit } else { WarningGroup::Pedantic };
             if self.is_warning_on("declaration-after-statement", group) && !self.context.allows_extensions {
                 let warning = Diagnostic::pedwarn(location, "ISO C90 forbids mixed declarations and code");
@@ -140,6 +131,19 @@ impl Parser<'_> {
             }
         }
         self.extended_declaration(attributes)
+    }
+
+    /// Whether `__extension__` stands here before a declaration, and not before an expression.
+    #[inline]
+    fn at_extended_declaration(&self) -> bool {
+        if !self.at_keyword(Keyword::Extension) {
+            return false;
+        }
+        let mut rest = self.tokens[self.position..].iter().map(|&token| (token, self.keyword_of(token)));
+        rest.find(|next| next.1 != Some(Keyword::Extension)).is_some_and(|(token, keyword)| match keyword {
+            Some(keyword) => keyword.starts_specifiers() || keyword == Keyword::StaticAssert,
+            None => token.kind == TokenKind::LeftBracket || self.starts_type_name(token),
+        })
     }
 
     /// `__extension__`* declaration
@@ -275,7 +279,7 @@ impl Parser<'_> {
         if self.eat(TokenKind::Semicolon) {
             return Ok(());
         }
-        let is_extended = self.at_keyword(Keyword::Extension) && self.starts_type_name(self.peek(1));
+        let is_extended = self.at_extended_declaration();
         if !self.at_declaration() && !self.at_standard_attributes() && !is_extended {
             return self.expression_statement();
         }
@@ -286,7 +290,7 @@ impl Parser<'_> {
         for binding in self.scopes.current_bindings().iter().filter(|_| !self.is_since(Standard::C23)) {
             let is_automatic =
                 |decl: Decl| matches!(self.unit[decl].storage(), Some(Storage::Automatic | Storage::Register));
-            if !matches!(binding.meaning, crate::scope::Meaning::Object(decl, _) if is_automatic(decl) || self.has_trait(decl, crate::declaration::Traits::IMPLICIT))
+            if !matches!(binding.meaning, Meaning::Object(decl, _) if is_automatic(decl) || self.has_trait(decl, Traits::IMPLICIT))
             {
                 self.error(
                     binding.location,

@@ -176,10 +176,10 @@ impl Real {
     }
 }
 
-/// Scientific notation, as in GCC's dumps: `1.5e+0`.
+/// Decimal, with as many digits as tell the number from its neighbours.
 impl std::fmt::Display for Real {
     fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
-        let text = with_format!(self.format, F => format!("{:0}", F::from_bits(self.bits)));
+        let text = with_format!(self.format, F => F::from_bits(self.bits).to_string());
         formatter.write_str(&text.replace('E', "e"))
     }
 }

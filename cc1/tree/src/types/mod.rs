@@ -183,7 +183,7 @@ pub struct Spelling {
 struct TypeData {
     spelling: Spelling,
     main: Type,
-    /// Kept up to date only in a main variant, like `alignment`.
+    /// Kept up to date only in a main variant, like `alignment`, save that every array has its elements' alignment.
     size: Size,
     alignment: u32,
     is_variably_modified: bool,
@@ -252,8 +252,8 @@ impl Types {
         if let Some(alignment) = spelling.alignment {
             return alignment;
         }
-        if let TypeKind::Array { element, .. } = spelling.kind {
-            return self.alignment(element);
+        if self.is_array(ty) {
+            return self.types[ty].alignment;
         }
         let main = &self.types[self.main(ty)];
         match main.size {
