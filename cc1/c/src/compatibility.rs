@@ -27,7 +27,8 @@ impl Parser<'_> {
             (Pointer(left), Pointer(right)) => self.are_compatible(left, right),
             // 6.7.6.2p6
             (Array { element: left, length: left_length }, Array { element: right, length: right_length }) => {
-                let lengths_differ = matches!((left_length, right_length), (ArrayLength::Constant(a), ArrayLength::Constant(b)) if a != b);
+                use ArrayLength::Constant;
+                let lengths_differ = matches!((left_length, right_length), (Constant(a), Constant(b)) if a != b);
                 !lengths_differ && self.are_similar(left, right)
             }
             (Vector { element: left, lanes: a }, Vector { element: right, lanes: b }) => {

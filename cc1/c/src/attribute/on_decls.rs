@@ -180,7 +180,7 @@ impl Parser<'_> {
                     Some(b"initial-exec") => TlsModel::InitialExec,
                     Some(b"local-exec") => TlsModel::LocalExec,
                     _ => {
-                        self.error(parsed.location, "'tls_model' argument must be one of 'local-exec', 'initial-exec', 'local-dynamic', or 'global-dynamic'");
+                        self.error(parsed.location, "invalid 'tls_model' argument");
                         return true;
                     }
                 };
@@ -208,9 +208,12 @@ impl Parser<'_> {
                 self.error(parsed.location, format!("weak declaration of {} must be public", self.quoted_decl(decl)))
             }
             Attribute::Visibility if is_public => {
-                match self.string_argument(parsed, 0).and_then(|text| Visibility::from_name(self.unit.names.bytes(text))) {
+                match self
+                    .string_argument(parsed, 0)
+                    .and_then(|text| Visibility::from_name(self.unit.names.bytes(text)))
+                {
                     Some(visibility) => self.set_visibility(decl, visibility),
-                    None => self.error(parsed.location, "attribute 'visibility' argument must be one of 'default', 'hidden', 'protected', or 'internal'"),
+                    None => self.error(parsed.location, "invalid 'visibility' argument"),
                 }
             }
             Attribute::Section => self.section_attribute(decl, parsed),

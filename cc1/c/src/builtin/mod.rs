@@ -28,25 +28,9 @@ impl Parser<'_> {
         location: Location,
     ) -> Option<Operand> {
         let (builtin, flags) = (name.builtin, name.builtin.flags());
-        if let (Some(size), Some(object)) = (name.suffix.strip_prefix('_'), arguments.first_mut()) {
-            *object = self.as_object_of_size(*object, size);
-        }
-        if builtin.signature().is_empty()
-            || (name.suffix.is_empty() && matches!(builtin, Builtin::Isinf | Builtin::Isnan | Builtin::Signbit))
-        {
-            return Some(self.generic_builtin(builtin, arguments, location).unwrap_or_else(|complaint| {
-                let has_error = arguments.iter().any(|argument| argument.is_error());
-                let spelling = format!(
-                    "'{}{}'",
-                    if flags.contains(BuiltinFlags::EXACT) { "" } else { "__builtin_" },
-                    builtin.name()
-                );
-                if has_error {
-                    self.error_operand(location)
-                } else {
-                    self.invalid(location, format!("{complaint} in call to {spelling}"))
-                }
-            }));
+        let is_classification = matches!(builtin, Builtin::Isinf | Builtin::Isnan | Builtin::Signbit);
+        if builtin.signature().is_empty() || (is_classification && name.suffix.is_empty()) {
+            return Some(self.generic_call(name, arguments, location));
         }
         let ExprKind::Decl(mut decl) = self.unit[function.expr].kind else { return None };
         let mut signature = self.types().signature(function.ty)?;
@@ -62,15 +46,15 @@ impl Parser<'_> {
         }
         let ty = self.unit.types.unqualified(signature.result);
         if let Some(folded) = self.fold_builtin(builtin, arguments, ty, location) {
-            // Under its own name, a builtin that folds is as constant as its arguments.
-            let least = if name.plain {
+            // Only a call spelled with `__builtin_` can be part of a constant expression.
+            let constancy = if name.plain {
                 Constancy::Variable
             } else if self.types().is_integral(ty) {
                 Constancy::Integer
             } else {
                 Constancy::General
             };
-            return Some(Operand::value(folded, ty, least, location));
+            return Some(Operand::value(folded, ty, constancy, location));
         }
         let result = if flags.contains(BuiltinFlags::FRONT_END) {
             self.rewrite_builtin(builtin, arguments, ty, location)
@@ -86,6 +70,20 @@ impl Parser<'_> {
             self.inline_builtin(builtin, arguments, ty, location)
         };
         Some(self.converted(result, ty))
+    }
+
+    fn generic_call(&mut self, name: BuiltinName, arguments: &mut [Operand], location: Location) -> Operand {
+        if let (Some(size), Some(object)) = (name.suffix.strip_prefix('_'), arguments.first_mut()) {
+            *object = self.as_object_of_size(*object, size);
+        }
+        let prefix = if name.builtin.flags().contains(BuiltinFlags::EXACT) { "" } else { "__builtin_" };
+        match self.generic_builtin(name.builtin, arguments, location) {
+            Ok(result) => result,
+            Err(_) if arguments.iter().any(|argument| argument.is_error()) => self.error_operand(location),
+            Err(complaint) => {
+                self.invalid(location, format!("{complaint} in call to '{prefix}{}'", name.builtin.name()))
+            }
+        }
     }
 
     /// Whether the arguments of a call without a prototype are what the builtin takes.

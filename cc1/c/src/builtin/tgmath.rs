@@ -44,7 +44,7 @@ impl Parser<'_> {
         let can_hold = |&ty: &Type| {
             self.types().is_complex(ty) == self.types().is_complex(wanted) && precision(ty) >= precision(wanted)
         };
-        // Functions that round to a narrower result exist only for some types; then the first that is wide enough serves.
+        // Functions that round to a narrower result exist only for some types; then any wider one serves.
         let narrows = signatures.iter().all(|signature| self.are_similar(signature.result, signatures[0].result));
         let chosen = offered
             .iter()
@@ -56,7 +56,7 @@ impl Parser<'_> {
     /// 7.25p3: the common type of the generic arguments, with integers taken as `double`.
     fn generic_type(&mut self, arguments: &[Type], offered: &[Type], signatures: &[Signature]) -> Option<Type> {
         let types = self.types();
-        let is_interchange = |ty| matches!(types.kind(ty), TypeKind::Real { name, .. } if !(RealName::Float..=RealName::LongDouble).contains(&name));
+        let is_interchange = |ty| (Type::FLOAT16..=Type::FLOAT64X).contains(&types.main(ty));
         let rounds_to_interchange = signatures.iter().all(|signature| {
             is_interchange(signature.result) && self.are_similar(signature.result, signatures[0].result)
         });

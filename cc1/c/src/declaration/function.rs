@@ -180,7 +180,9 @@ impl Parser<'_> {
             decls.push(decl);
         }
         for binding in self.scopes.current_bindings() {
-            if matches!(binding.meaning, Meaning::Object(decl, _) if self.unit[decl].variable().is_some() && !decls.contains(&decl))
+            if let Meaning::Object(decl, _) = binding.meaning
+                && self.unit[decl].variable().is_some()
+                && !decls.contains(&decl)
             {
                 self.error(
                     binding.location,

@@ -7,7 +7,8 @@ use crate::declaration::{Traits, TypeName};
 use crate::prelude::*;
 
 impl Parser<'_> {
-    /// postfix-expression: primary-expression (`[` expression `]` | `(` arguments `)` | (`.` | `->`) identifier | `++` | `--`)*
+    /// postfix-expression: primary-expression
+    ///     (`[` expression `]` | `(` arguments `)` | (`.` | `->`) identifier | `++` | `--`)*
     pub(super) fn postfix_operators(&mut self, mut operand: Operand) -> Parsed<Operand> {
         loop {
             operand = match self.token.kind {

@@ -133,7 +133,8 @@ impl Parser<'_> {
         }
     }
 
-    /// generic-selection: `_Generic` `(` assignment-expression (`,` (type-name | `default`) `:` assignment-expression)+ `)`
+    /// generic-selection: `_Generic` `(` assignment-expression
+    ///     (`,` (type-name | `default`) `:` assignment-expression)+ `)`
     fn generic_selection(&mut self) -> Parsed<Operand> {
         let location = self.advance();
         self.feature_of(Standard::C11, location, "'_Generic'");

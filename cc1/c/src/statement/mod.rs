@@ -290,8 +290,8 @@ impl Parser<'_> {
         for binding in self.scopes.current_bindings().iter().filter(|_| !self.is_since(Standard::C23)) {
             let is_automatic =
                 |decl: Decl| matches!(self.unit[decl].storage(), Some(Storage::Automatic | Storage::Register));
-            if !matches!(binding.meaning, Meaning::Object(decl, _) if is_automatic(decl) || self.has_trait(decl, Traits::IMPLICIT))
-            {
+            let is_allowed = |decl| is_automatic(decl) || self.has_trait(decl, Traits::IMPLICIT);
+            if !matches!(binding.meaning, Meaning::Object(decl, _) if is_allowed(decl)) {
                 self.error(
                     binding.location,
                     format!(

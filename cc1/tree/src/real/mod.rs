@@ -20,7 +20,8 @@ pub struct Real {
 /// Evaluates `$body` with `$float` standing for the soft-float type of `$format`.
 macro_rules! with_format {
     ($format:expr, $float:ident => $body:expr) => {
-        with_format!($format, $float => $body; Half Half, Single Single, Double Double, X87Extended X87DoubleExtended, Quad Quad)
+        with_format!($format, $float => $body;
+            Half Half, Single Single, Double Double, X87Extended X87DoubleExtended, Quad Quad)
     };
     ($format:expr, $float:ident => $body:expr; $($variant:ident $soft:ident),*) => {
         match $format {
@@ -48,7 +49,7 @@ impl Real {
                 Some(Real { bits: value.to_bits().into(), format })
             }
             _ => {
-                with_format!(format, F => Some(Real::new(F::from_str_r(text, Round::NearestTiesToEven).ok()?.value, format)))
+                with_format!(format, F => Some(Real::new(text.parse::<F>().ok()?, format)))
             }
         }
     }
@@ -78,7 +79,8 @@ impl Real {
 
     /// A NaN with a payload.
     pub fn nan(payload: u128, is_quiet: bool, format: FloatFormat) -> Real {
-        with_format!(format, F => Real::new(if is_quiet { F::qnan(Some(payload)) } else { F::snan(Some(payload)) }, format))
+        let payload = Some(payload);
+        with_format!(format, F => Real::new(if is_quiet { F::qnan(payload) } else { F::snan(payload) }, format))
     }
 
     /// The number of significant bits of a format.
@@ -112,7 +114,8 @@ impl Real {
 
     /// Rounds to a whole number.
     pub fn to_integral(self, rounding: Round) -> Real {
-        with_format!(self.format, F => Real::new(F::from_bits(self.bits).round_to_integral(rounding).value, self.format))
+        let Real { bits, format } = self;
+        with_format!(format, F => Real::new(F::from_bits(bits).round_to_integral(rounding).value, format))
     }
 
     /// Multiplies by a power of two, if that is exact.

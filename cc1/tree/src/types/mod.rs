@@ -367,7 +367,8 @@ predicates! {
     is_real "a real floating type" Real { .. },
     is_complex "a complex type" Complex(_),
     is_arithmetic "integral, real or complex" Bool | Integer { .. } | Enum(_) | Real { .. } | Complex(_),
-    is_scalar "arithmetic or a pointer" Bool | Integer { .. } | Enum(_) | Real { .. } | Complex(_) | Pointer(_) | NullPointer,
+    is_scalar "arithmetic or a pointer"
+        Bool | Integer { .. } | Enum(_) | Real { .. } | Complex(_) | Pointer(_) | NullPointer,
     is_pointer "a pointer to something" Pointer(_),
     is_vector "a vector" Vector { .. },
     is_array "an array" Array { .. },
