@@ -32,6 +32,10 @@ bitflags! {
         const HAS_LANDING_PAD = 1 << 6;
         /// Only a `Return` of its result follows, and the callee cannot see the caller's slots: it may be a jump.
         const TAIL = 1 << 7;
+        /// The variable arguments of the calling function follow those given: `__builtin_va_arg_pack`.
+        const FORWARDS_ARGUMENTS = 1 << 8;
+        /// The callee is seldom called.
+        const COLD = 1 << 9;
     }
 }
 

@@ -9,6 +9,7 @@ use std::ops::{Index, IndexMut, Range};
 
 use bitflags::bitflags;
 use cranelift_entity::{PrimaryMap, entity_impl};
+use rustc_hash::FxHashMap;
 use xgcc_support::{Location, Symbol};
 
 use crate::constant::Constants;
@@ -42,6 +43,10 @@ bitflags! {
         const HOT = 1 << 5;
         /// Has no prologue and no epilogue.
         const NAKED = 1 << 6;
+        /// Callers may assume nothing from its body.
+        const OPAQUE = 1 << 7;
+        /// Everything that it calls is to be inlined.
+        const FLATTEN = 1 << 8;
     }
 }
 
@@ -60,6 +65,8 @@ pub struct Function {
     pub switches: PrimaryMap<SwitchId, SwitchTable>,
     /// The labels whose address is taken; [`BlockData::label`] places them.
     pub labels: PrimaryMap<Label, ()>,
+    /// The variables that SSA values stand for; kept only for dumps.
+    pub value_names: FxHashMap<Value, Symbol>,
     pub(crate) blocks: PrimaryMap<Block, BlockData>,
     pub(crate) edges: PrimaryMap<Edge, EdgeData>,
     pub(crate) constants: Constants,
@@ -82,6 +89,7 @@ impl Function {
             asms: PrimaryMap::new(),
             switches: PrimaryMap::new(),
             labels: PrimaryMap::new(),
+            value_names: FxHashMap::default(),
             blocks: PrimaryMap::new(),
             edges: PrimaryMap::new(),
             constants: Constants::default(),

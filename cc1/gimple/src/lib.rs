@@ -3,16 +3,26 @@
 //! A [`Module`] holds the symbols and the data of a translation unit, and a [`Function`] one body as a graph of
 //! blocks of [`Statement`] tuples. Both stand alone: nothing here points back into the tree.
 
+mod alias_set;
 mod analysis;
 mod asm;
 mod call;
 mod cfg;
 mod constant;
+mod emit;
 mod function;
+mod gimplify;
 mod module;
+mod print;
 mod statement;
 mod types;
+mod verify;
 
+pub use alias_set::AliasSet;
+pub use emit::{Builder, Emit};
+pub use gimplify::{Program, gimplify};
+pub use print::Printer;
+pub use verify::verify;
 pub use analysis::{Dominators, Groups, LoopId, Loops, Uses};
 pub use asm::{Asm, AsmId, AsmInput, AsmOutput, AsmPlace};
 pub use call::{CallFlags, CallId, CallSite, Extension, Passing, Shape, ShapeField, ShapeId, Signature};
@@ -24,7 +34,7 @@ pub use module::{
     Variable, Visibility,
 };
 pub use statement::{
-    Access, AliasSet, AtomicOperation, BinaryOperation, Code, Condition, Conversion, MemoryOrder, Signedness,
+    Access, Question, AtomicOperation, BinaryOperation, Code, Condition, Conversion, MemoryOrder, Signedness,
     Statement, StatementFlags, UnaryOperation, Value, Volatility,
 };
 pub use types::{Kind, Type};

@@ -4,6 +4,7 @@
 
 use bitflags::bitflags;
 use cranelift_entity::{PrimaryMap, entity_impl};
+use xgcc_support::{Builtin, Interner, Severity};
 
 use crate::{Label, Shape, ShapeId};
 
@@ -14,6 +15,8 @@ entity_impl!(SymbolId, "symbol");
 #[derive(Default)]
 pub struct Module {
     pub symbols: PrimaryMap<SymbolId, SymbolData>,
+    /// The spellings of the names of variables.
+    pub names: Interner,
     pub shapes: PrimaryMap<ShapeId, Shape>,
     /// The `asm` statements outside functions.
     pub top_level_asm: Vec<Box<[u8]>>,
@@ -34,6 +37,10 @@ pub struct SymbolData {
     pub section: Option<Box<str>>,
     /// In bytes. For a function it is 1 unless the user asked for more.
     pub align: u32,
+    /// The library function that this is known to be.
+    pub builtin: Option<Builtin>,
+    /// What to tell the user if a call survives optimisation.
+    pub call_message: Option<(Severity, Box<str>)>,
 }
 
 bitflags! {
@@ -119,6 +126,28 @@ pub enum RelocationTarget {
 }
 
 impl SymbolData {
+    /// A public symbol that another unit defines.
+    pub fn external(name: impl Into<Box<str>>, flags: SymbolFlags) -> SymbolData {
+        SymbolData {
+            name: name.into(),
+            definition: Definition::External,
+            linkage: Linkage::Public,
+            visibility: Visibility::Default,
+            flags,
+            tls_model: None,
+            section: None,
+            align: 1,
+            builtin: None,
+            call_message: None,
+        }
+    }
+
+    /// Read-only data that only this unit knows.
+    pub fn constant_data(name: String, size: u64, align: u32, initializer: Data) -> SymbolData {
+        let definition = Definition::Variable(Variable { size, initializer });
+        SymbolData { definition, linkage: Linkage::Internal, align, ..Self::external(name, SymbolFlags::READ_ONLY) }
+    }
+
     /// Whether every reference reaches a definition within the program or library that this unit is linked into.
     /// Only in a shared library can another definition take the place of a public one.
     pub fn binds_locally(&self, in_shared_library: bool) -> bool {

@@ -8,7 +8,7 @@ use cranelift_entity::entity_impl;
 use cranelift_entity::packed_option::PackedOption;
 use xgcc_support::Location;
 
-use crate::{AsmId, Block, CallId, ConstantId, Passing, SwitchId, Type};
+use crate::{AliasSet, AsmId, Block, CallId, ConstantId, Passing, SwitchId, Type};
 
 /// A statement, and the SSA name of its result.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -144,6 +144,8 @@ pub enum Code {
     InitTrampoline,
     /// \[value\] For the debugger only: the user's variable of this number now has the value.
     DebugBind(u32),
+    /// A question that is answered after inlining. None reaches expand.
+    Pending(Question),
 
     /// One successor.
     Goto,
@@ -176,6 +178,16 @@ impl Code {
         matches!(self, Unary(_) | Binary(_) | Convert(_) | Compare(_) | Overflows(..) | Select | FusedMultiplyAdd)
             || matches!(self, BuildVector | ExtractLane(_) | InsertLane(_) | Shuffle)
     }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+pub enum Question {
+    /// \[value\] `__builtin_constant_p`.
+    IsConstant,
+    /// \[pointer\] `__builtin_object_size` of this type.
+    ObjectSize(u8),
+    /// `__builtin_va_arg_pack_len`.
+    ArgumentPackLength,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
@@ -308,19 +320,31 @@ pub struct Access {
     pub volatility: Volatility,
 }
 
+impl Access {
+    /// Offsets stay below this in magnitude, so that adding a size or another offset cannot overflow.
+    pub const OFFSET_LIMIT: u64 = 1 << 29;
+
+    /// A plain access that may touch an object of any type, at an address with this alignment in bytes.
+    pub fn untyped(align: u32) -> Access {
+        let align_log2 = align.trailing_zeros() as u8;
+        Access { offset: 0, alias_set: AliasSet::ANY, align_log2, volatility: Volatility::Plain }
+    }
+
+    /// The same kind of access, some bytes further on.
+    pub fn moved(self, bytes: i32) -> Access {
+        let align_log2 = self.align_log2.min(bytes.trailing_zeros() as u8);
+        Access { offset: self.offset + bytes, align_log2, ..self }
+    }
+
+    pub fn is_volatile(self) -> bool {
+        self.volatility == Volatility::Volatile
+    }
+}
+
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
 pub enum Volatility {
     Plain,
     Volatile,
-}
-
-/// A class of accesses, for type-based alias analysis.
-#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
-pub struct AliasSet(pub u32);
-
-impl AliasSet {
-    /// Conflicts with every set.
-    pub const ANY: AliasSet = AliasSet(0);
 }
 
 /// The memory orders of C11, numbered as the `__ATOMIC_*` macros are.

@@ -1,0 +1,89 @@
+//! The atomic builtins. Objects wider than a word are left to libatomic.
+
+use xgcc_support::Builtin;
+use xgcc_tree::Expr;
+
+use super::body::Body;
+use crate::*;
+
+impl Body<'_, '_> {
+    /// Lowers an atomic builtin that has a value; gives none for any other builtin.
+    pub fn atomic(&mut self, builtin: Builtin, arguments: &[Expr], ty: Type) -> Option<Value> {
+        let update = |operation, name| (Some(operation), name);
+        let (operation, name) = match builtin {
+            Builtin::AtomicCompareExchangeN => return Some(self.compare_exchange(arguments, ty)),
+            Builtin::AtomicLoadN => (None, "__atomic_load_16"),
+            Builtin::AtomicExchangeN => update(AtomicOperation::Exchange, "__atomic_exchange_16"),
+            Builtin::AtomicFetchAdd => update(AtomicOperation::Add, "__atomic_fetch_add_16"),
+            Builtin::AtomicFetchSub => update(AtomicOperation::Subtract, "__atomic_fetch_sub_16"),
+            Builtin::AtomicFetchAnd => update(AtomicOperation::And, "__atomic_fetch_and_16"),
+            Builtin::AtomicFetchOr => update(AtomicOperation::Or, "__atomic_fetch_or_16"),
+            Builtin::AtomicFetchXor => update(AtomicOperation::Xor, "__atomic_fetch_xor_16"),
+            Builtin::AtomicFetchNand => update(AtomicOperation::Nand, "__atomic_fetch_nand_16"),
+            _ => return None,
+        };
+        let values = self.scalars(arguments);
+        if self.needs_libatomic(ty) {
+            return Some(self.call_library(name, ty, &values, CallFlags::empty()));
+        }
+        let (&order, operands) = values.split_last()?;
+        let order = self.memory_order(order);
+        Some(self.emit(operation.map_or(Code::AtomicLoad(order), |operation| Code::AtomicUpdate(operation, order)), ty, operands))
+    }
+
+    pub fn atomic_store(&mut self, arguments: &[Expr]) {
+        let values = self.scalars(arguments);
+        if self.needs_libatomic(self.function[values[1]].ty) {
+            self.call_library("__atomic_store_16", Type::VOID, &values, CallFlags::empty());
+        } else {
+            self.emit(Code::AtomicStore(self.memory_order(values[2])), Type::VOID, &values[..2]);
+        }
+    }
+
+    pub fn fence(&mut self, order: Expr, is_between_threads: bool) {
+        let order = self.scalar(order);
+        let order = if is_between_threads { self.memory_order(order) } else { MemoryOrder::Relaxed };
+        self.emit(Code::Fence(order), Type::VOID, &[]);
+    }
+
+    fn compare_exchange(&mut self, arguments: &[Expr], result: Type) -> Value {
+        let [object, expectation, desired, _is_weak, success, failure] = self.scalars(arguments)[..] else {
+            unreachable!("the front end checks the arguments")
+        };
+        let ty = self.function[desired].ty;
+        if self.needs_libatomic(ty) {
+            let arguments = [object, expectation, desired, success, failure];
+            return self.call_library("__atomic_compare_exchange_16", result, &arguments, CallFlags::empty());
+        }
+        let order = match (self.memory_order(success), self.memory_order(failure)) {
+            (order, MemoryOrder::Relaxed) => order,
+            (order, other) if order == other => order,
+            _ => MemoryOrder::Sequential,
+        };
+        let expected = self.load(ty, expectation, Access::untyped(1));
+        let found = self.emit(Code::CompareAndSwap(order), ty, &[object, expected, desired]);
+        let has_failed = self.compare(Condition::Ne, found, expected);
+        self.rarely(has_failed, |body| body.store(expectation, Access::untyped(1), found));
+        let has_succeeded = self.compare(Condition::Eq, found, expected);
+        self.resize(has_succeeded, result, Signedness::Unsigned)
+    }
+
+    fn scalars(&mut self, arguments: &[Expr]) -> Vec<Value> {
+        arguments.iter().map(|&argument| self.scalar(argument)).collect()
+    }
+
+    fn needs_libatomic(&self, ty: Type) -> bool {
+        ty.bytes() > self.pointer_type.bytes()
+    }
+
+    /// An order that is not constant is taken as the strongest.
+    fn memory_order(&self, order: Value) -> MemoryOrder {
+        match self.function.as_constant(order) {
+            Some(0) => MemoryOrder::Relaxed,
+            Some(1 | 2) => MemoryOrder::Acquire,
+            Some(3) => MemoryOrder::Release,
+            Some(4) => MemoryOrder::AcquireRelease,
+            _ => MemoryOrder::Sequential,
+        }
+    }
+}

@@ -1,0 +1,164 @@
+//! The builtins that are expanded inline, apart from atomics and checked arithmetic.
+
+use xgcc_support::{Builtin, ByteOrder};
+use xgcc_tree::{self as tree, Expr};
+
+use super::body::Body;
+use super::expression::Operand;
+use super::place::Place;
+use crate::BinaryOperation::{Add, And, CopySign, Or, ShiftLeft, ShiftRight, Xor};
+use crate::*;
+
+impl Body<'_, '_> {
+    pub fn builtin(&mut self, builtin: Builtin, arguments: &[Expr], ty: tree::Type) -> Operand {
+        use Builtin::*;
+        if self.unit.types.is_void(ty) {
+            self.builtin_for_effect(builtin, arguments);
+            return Operand::Void;
+        }
+        let result = self.register_type(ty);
+        Operand::Register(match builtin {
+            Expect | AssumeAligned => {
+                arguments[1..].iter().for_each(|&hint| self.discard(hint));
+                self.scalar(arguments[0])
+            }
+            ConstantP => self.ask(Question::IsConstant, arguments[0], result, 0),
+            ObjectSize | DynamicObjectSize => {
+                let kind = self.constant_argument(arguments, 1, 0) as u8;
+                self.ask(Question::ObjectSize(kind), arguments[0], result, if kind < 2 { -1 } else { 0 })
+            }
+            VaArgPackLen => self.emit(Code::Pending(Question::ArgumentPackLength), result, &[]),
+            Alloca => self.alloca(arguments[0], self.unit.target.biggest_alignment),
+            AllocaWithAlign => self.alloca(arguments[0], (self.constant_argument(arguments, 1, 8) / 8).max(1)),
+            FrameAddress => self.emit(Code::FrameAddress(self.constant_argument(arguments, 0, 0)), result, &[]),
+            ReturnAddress => self.emit(Code::ReturnAddress(self.constant_argument(arguments, 0, 0)), result, &[]),
+            DwarfCfa => self.emit(Code::CanonicalFrameAddress, result, &[]),
+            StackSave => self.emit(Code::StackSave, result, &[]),
+            Setjmp => {
+                self.function.flags |= FunctionFlags::CALLS_SETJMP;
+                self.emit_on(Code::SetJump, result, arguments)
+            }
+            Clz | Ctz | Popcount | Parity | Clrsb | Ffs => {
+                let value = self.scalar(arguments[0]);
+                let count = self.count_bits(builtin, value);
+                self.resize(count, result, Signedness::Unsigned)
+            }
+            Bswap => self.emit_on(Code::Unary(UnaryOperation::ByteSwap), result, arguments),
+            Fabs => self.emit_on(Code::Unary(UnaryOperation::Abs), result, arguments),
+            Copysign => self.emit_on(Code::Binary(CopySign), result, arguments),
+            Signbit => self.sign_bit(arguments[0], result),
+            AddOverflow => self.checked_arithmetic(BinaryOperation::Add, arguments, result),
+            SubOverflow => self.checked_arithmetic(BinaryOperation::Subtract, arguments, result),
+            MulOverflow => self.checked_arithmetic(BinaryOperation::Multiply, arguments, result),
+            _ => self.atomic(builtin, arguments, result).unwrap_or_else(|| {
+                self.refuse(builtin);
+                self.function.undefined(result)
+            }),
+        })
+    }
+
+    fn builtin_for_effect(&mut self, builtin: Builtin, arguments: &[Expr]) {
+        use Builtin::*;
+        let code = match builtin {
+            VaStart => Code::VaStart,
+            VaEnd => return self.discard(arguments[0]),
+            VaCopy => return self.copy_argument_list(arguments[0], arguments[1]),
+            Unreachable => Code::Unreachable,
+            Trap => Code::Trap,
+            Longjmp => Code::LongJump,
+            StackRestore => Code::StackRestore,
+            Prefetch => {
+                let write = self.constant_argument(arguments, 1, 0) != 0;
+                Code::Prefetch { write, locality: self.constant_argument(arguments, 2, 3).min(3) as u8 }
+            }
+            AtomicStoreN => return self.atomic_store(arguments),
+            AtomicThreadFence | AtomicSignalFence => return self.fence(arguments[0], builtin == AtomicThreadFence),
+            _ => return self.refuse(builtin),
+        };
+        let statement = self.emit_on(code, Type::VOID, &arguments[..arguments.len().min(1)]);
+        if self.function.is_terminator(statement) {
+            self.leave_block();
+        }
+    }
+
+    fn refuse(&mut self, builtin: Builtin) {
+        match builtin {
+            Builtin::VaArgPack => self.error("invalid use of '__builtin_va_arg_pack ()'"),
+            _ => self.error(format!("'__builtin_{}' is not supported", builtin.name())),
+        }
+    }
+
+    fn emit_on(&mut self, code: Code, ty: Type, arguments: &[Expr]) -> Value {
+        let operands: smallvec::SmallVec<[Value; 2]> = arguments.iter().map(|&argument| self.scalar(argument)).collect();
+        self.emit(code, ty, &operands)
+    }
+
+    fn constant_argument(&self, arguments: &[Expr], position: usize, default: u32) -> u32 {
+        arguments.get(position).and_then(|&argument| self.unit.integer_value(argument)).map_or(default, |value| value as u32)
+    }
+
+    /// Leaves a question about a value for the optimiser. The value's effects never happen.
+    fn ask(&mut self, question: Question, subject: Expr, ty: Type, unknown: i64) -> Value {
+        let data = &self.unit[subject];
+        let is_worth_asking = self.unit.options.optimize || question != Question::IsConstant;
+        if is_worth_asking
+            && !data.has_side_effects
+            && let Operand::Register(value) = self.operand(subject)
+        {
+            return self.emit(Code::Pending(question), ty, &[value]);
+        }
+        self.integer(ty, unknown)
+    }
+
+    fn alloca(&mut self, size: Expr, align: u32) -> Value {
+        self.alloca_count += 1;
+        let address = self.emit_on(Code::Alloca(align), self.pointer_type, &[size]);
+        self.accept_nonlocal_gotos();
+        address
+    }
+
+    fn copy_argument_list(&mut self, destination: Expr, source: Expr) {
+        let list = self.unit.types.pointee(self.unit[destination].ty).expect("a list is passed by its address");
+        let [destination, source] = [destination, source].map(|pointer| Place::new(self.scalar(pointer), self.pointer_type.bytes()));
+        let size = self.size_value(list);
+        self.copy(destination, source, size);
+    }
+
+    fn count_bits(&mut self, builtin: Builtin, value: Value) -> Value {
+        match builtin {
+            Builtin::Clz => self.unary(UnaryOperation::CountLeadingZeros, value),
+            Builtin::Ctz => self.unary(UnaryOperation::CountTrailingZeros, value),
+            Builtin::Popcount => self.unary(UnaryOperation::PopCount, value),
+            Builtin::Parity => {
+                let count = self.unary(UnaryOperation::PopCount, value);
+                self.binary_constant(And, count, 1)
+            }
+            Builtin::Clrsb => {
+                let sign = self.binary_constant(ShiftRight(Signedness::Signed), value, (self.function[value].ty.bits() - 1).into());
+                let magnitude = self.binary(Xor, value, sign);
+                let without_sign = self.binary_constant(ShiftLeft, magnitude, 1);
+                let nonzero = self.binary_constant(Or, without_sign, 1);
+                self.unary(UnaryOperation::CountLeadingZeros, nonzero)
+            }
+            _ => {
+                let zeros = self.unary(UnaryOperation::CountTrailingZeros, value);
+                let (position, is_zero) = (self.binary_constant(Add, zeros, 1), self.compare_constant(Condition::Eq, value, 0));
+                self.select(is_zero, value, position)
+            }
+        }
+    }
+
+    fn sign_bit(&mut self, argument: Expr, result: Type) -> Value {
+        let (value, ty) = (self.scalar(argument), self.unit[argument].ty);
+        let register = self.function[value].ty;
+        let bits = if register.bytes() > self.pointer_type.bytes() {
+            let is_little_endian = self.unit.target.byte_order == ByteOrder::Little;
+            let place = self.in_memory(Operand::Register(value), ty);
+            self.read_register(place.moved(if is_little_endian { i64::from(register.bits() / 8 - 1) } else { 0 }), Type::I8)
+        } else {
+            self.bits_of(value)
+        };
+        let is_negative = self.compare_constant(Condition::Lt, bits, 0);
+        self.resize(is_negative, result, Signedness::Unsigned)
+    }
+}
