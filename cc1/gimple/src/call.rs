@@ -36,6 +36,8 @@ bitflags! {
         const FORWARDS_ARGUMENTS = 1 << 8;
         /// The callee is seldom called.
         const COLD = 1 << 9;
+        /// Inlining made this call from one in another function.
+        const INLINED_COPY = 1 << 10;
     }
 }
 

@@ -90,7 +90,8 @@ pub trait Emit {
         }
         let signedness = if from == Type::BOOL { Signedness::Unsigned } else { signedness };
         if let Some(bits) = self.function().as_constant(value).filter(|_| !ty.is_vector()) {
-            return self.constant(ty, if signedness == Signedness::Signed { from.sign_extend(bits) as u128 } else { bits });
+            return self
+                .constant(ty, if signedness == Signedness::Signed { from.sign_extend(bits) as u128 } else { bits });
         }
         let conversion = if from.bits() < ty.bits() { Conversion::Extend(signedness) } else { Conversion::Truncate };
         self.emit(Code::Convert(conversion), ty, &[value])

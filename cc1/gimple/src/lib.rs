@@ -9,35 +9,38 @@ mod asm;
 mod call;
 mod cfg;
 mod constant;
+mod edit;
+mod effects;
 mod emit;
 mod function;
 mod gimplify;
 mod module;
-mod print;
 mod statement;
+mod text;
 mod types;
 mod verify;
 
 pub use alias_set::AliasSet;
-pub use emit::{Builder, Emit};
-pub use gimplify::{Program, gimplify};
-pub use print::Printer;
-pub use verify::verify;
-pub use analysis::{Dominators, Groups, LoopId, Loops, Uses};
+pub use analysis::{Dominators, Groups, LoopId, Loops, MemoryState, Uses, VirtualOperands};
 pub use asm::{Asm, AsmId, AsmInput, AsmOutput, AsmPlace};
 pub use call::{CallFlags, CallId, CallSite, Extension, Passing, Shape, ShapeField, ShapeId, Signature};
 pub use cfg::{Block, BlockData, Case, Edge, EdgeData, EdgeKind, Label, SwitchId, SwitchTable};
 pub use constant::{Address, AddressBase, ConstantId};
+pub use edit::PhiValues;
+pub use emit::{Builder, Emit};
 pub use function::{Function, FunctionFlags, Slot, SlotData};
+pub use gimplify::{Program, gimplify};
 pub use module::{
     Data, Definition, Linkage, Module, Relocation, RelocationTarget, SymbolData, SymbolFlags, SymbolId, TlsModel,
     Variable, Visibility,
 };
 pub use statement::{
-    Access, Question, AtomicOperation, BinaryOperation, Code, Condition, Conversion, MemoryOrder, Signedness,
+    Access, AtomicOperation, BinaryOperation, Code, Condition, Conversion, MemoryOrder, Question, Signedness,
     Statement, StatementFlags, UnaryOperation, Value, Volatility,
 };
+pub use text::Printer;
 pub use types::{Kind, Type};
+pub use verify::verify;
 
 /// What the middle end may ask of a target.
 pub trait Capabilities: Sync {

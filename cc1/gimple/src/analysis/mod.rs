@@ -4,8 +4,10 @@ mod dominators;
 mod groups;
 mod loops;
 mod uses;
+mod virtual_operands;
 
 pub use dominators::Dominators;
 pub use groups::Groups;
 pub use loops::{LoopId, Loops};
 pub use uses::Uses;
+pub use virtual_operands::{MemoryState, VirtualOperands};

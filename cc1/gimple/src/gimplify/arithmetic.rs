@@ -14,7 +14,8 @@ impl Body<'_, '_> {
         match self.operand(operand) {
             Operand::Register(value) => Operand::Register(self.unary_arithmetic(operator, value, ty)),
             Operand::Complex([real, imaginary]) => {
-                let real = if operator == UnaryOp::Negate { self.unary_arithmetic(operator, real, element) } else { real };
+                let real =
+                    if operator == UnaryOp::Negate { self.unary_arithmetic(operator, real, element) } else { real };
                 Operand::Complex([real, self.unary_arithmetic(UnaryOp::Negate, imaginary, element)])
             }
             vector => {
@@ -31,7 +32,9 @@ impl Body<'_, '_> {
                 let zero = self.integer(register, 0);
                 return self.arithmetic(BinaryOp::Subtract, zero, value, ty);
             }
-            UnaryOp::Negate => self.emit_with(Code::Unary(UnaryOperation::Negate), register, &[value], self.wrap_flags(ty)),
+            UnaryOp::Negate => {
+                self.emit_with(Code::Unary(UnaryOperation::Negate), register, &[value], self.wrap_flags(ty))
+            }
             UnaryOp::BitNot => self.unary(UnaryOperation::Not, value),
             UnaryOp::Conjugate => value,
         };
@@ -81,7 +84,11 @@ impl Body<'_, '_> {
         let unit = self.unit;
         let wraps = unit.options.wrapv || unit.options.trapv || unit[self.decl].flags.contains(DeclFlags::WRAPV);
         let is_promoted = self.size_of(ty) >= unit.target.int.size.into();
-        if unit.types.is_signed(ty) && is_promoted && !wraps { StatementFlags::NO_SIGNED_WRAP } else { StatementFlags::empty() }
+        if unit.types.is_signed(ty) && is_promoted && !wraps {
+            StatementFlags::NO_SIGNED_WRAP
+        } else {
+            StatementFlags::empty()
+        }
     }
 
     /// Brings a value into the range of an integer type that has fewer bits than its register.
@@ -118,7 +125,9 @@ impl Body<'_, '_> {
         match (operand, types.element(from).zip(types.element(to))) {
             _ if types.main(from) == types.main(to) => operand,
             (Operand::Register(value), None) => Operand::Register(self.convert(value, from, to)),
-            (Operand::Complex(parts), Some((from, to))) => Operand::Complex(parts.map(|part| self.convert(part, from, to))),
+            (Operand::Complex(parts), Some((from, to))) => {
+                Operand::Complex(parts.map(|part| self.convert(part, from, to)))
+            }
             (vector, Some((from_lane, to_lane))) => {
                 let lanes = self.lanes_of(vector, from);
                 self.build_vector(to, |body, lane| body.convert(lanes[lane], from_lane, to_lane))

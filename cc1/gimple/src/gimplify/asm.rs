@@ -57,7 +57,8 @@ impl Body<'_, '_> {
     }
 
     fn store_outputs(&mut self, statement: Value, outputs: &[Output]) {
-        let values: Vec<Value> = outputs.iter().map(|output| self.emit(Code::AsmOutput(output.number), output.ty, &[statement])).collect();
+        let values: Vec<Value> =
+            outputs.iter().map(|output| self.emit(Code::AsmOutput(output.number), output.ty, &[statement])).collect();
         for (output, value) in outputs.iter().zip(values) {
             self.write(output.place, tree::Type::VOID, Operand::Register(value));
         }
@@ -73,12 +74,16 @@ impl Body<'_, '_> {
             parts.addresses.push(address);
             parts.outputs.push(AsmOutput { constraint, place: AsmPlace::Memory, ty });
             let constraint = written.replace(['+', '&'], "").into();
-            return parts.matching.extend(is_read.then_some((AsmInput { constraint, place: AsmPlace::Memory }, address)));
+            return parts
+                .matching
+                .extend(is_read.then_some((AsmInput { constraint, place: AsmPlace::Memory }, address)));
         };
         if is_read {
             let operand = self.read(place, ty);
             let constraint = vec![number.to_string(); written.split(',').count()].join(",").into();
-            parts.matching.push((AsmInput { constraint, place: AsmPlace::Value }, self.asm_value(operand, ty, register)));
+            parts
+                .matching
+                .push((AsmInput { constraint, place: AsmPlace::Value }, self.asm_value(operand, ty, register)));
         }
         parts.outputs.push(AsmOutput { constraint, place: self.asm_place(output.value), ty: register });
         parts.stored.push(Output { number, place, ty: register });
@@ -107,7 +112,9 @@ impl Body<'_, '_> {
             Architecture::RiscV64 => "moV<>A",
         };
         let is_memory = |letter| memory_letters.contains(letter);
-        if constraint.contains(is_memory) && constraint.chars().all(|letter| is_memory(letter) || "=+&%,?!*# ".contains(letter)) {
+        if constraint.contains(is_memory)
+            && constraint.chars().all(|letter| is_memory(letter) || "=+&%,?!*# ".contains(letter))
+        {
             return None;
         }
         match (self.representation(ty), self.size_of(ty)) {
@@ -132,9 +139,9 @@ impl Body<'_, '_> {
     fn asm_place(&self, operand: Expr) -> AsmPlace {
         let unit = self.unit;
         match unit[operand].kind {
-            ExprKind::Decl(decl) if unit[decl].storage() == Some(Storage::Register) => {
-                unit[decl].assembler_name.map_or(AsmPlace::Value, |name| AsmPlace::Register(unit.names.text(name).into()))
-            }
+            ExprKind::Decl(decl) if unit[decl].storage() == Some(Storage::Register) => unit[decl]
+                .assembler_name
+                .map_or(AsmPlace::Value, |name| AsmPlace::Register(unit.names.text(name).into())),
             _ => AsmPlace::Value,
         }
     }

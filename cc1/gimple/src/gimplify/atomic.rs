@@ -1,4 +1,4 @@
-//! The atomic builtins. Objects wider than a word are left to libatomic.
+//! The atomic builtins, on objects of at most a word.
 
 use xgcc_support::Builtin;
 use xgcc_tree::Expr;
@@ -9,35 +9,31 @@ use crate::*;
 impl Body<'_, '_> {
     /// Lowers an atomic builtin that has a value; gives none for any other builtin.
     pub fn atomic(&mut self, builtin: Builtin, arguments: &[Expr], ty: Type) -> Option<Value> {
-        let update = |operation, name| (Some(operation), name);
-        let (operation, name) = match builtin {
+        let operation = match builtin {
             Builtin::AtomicCompareExchangeN => return Some(self.compare_exchange(arguments, ty)),
-            Builtin::AtomicLoadN => (None, "__atomic_load_16"),
-            Builtin::AtomicExchangeN => update(AtomicOperation::Exchange, "__atomic_exchange_16"),
-            Builtin::AtomicFetchAdd => update(AtomicOperation::Add, "__atomic_fetch_add_16"),
-            Builtin::AtomicFetchSub => update(AtomicOperation::Subtract, "__atomic_fetch_sub_16"),
-            Builtin::AtomicFetchAnd => update(AtomicOperation::And, "__atomic_fetch_and_16"),
-            Builtin::AtomicFetchOr => update(AtomicOperation::Or, "__atomic_fetch_or_16"),
-            Builtin::AtomicFetchXor => update(AtomicOperation::Xor, "__atomic_fetch_xor_16"),
-            Builtin::AtomicFetchNand => update(AtomicOperation::Nand, "__atomic_fetch_nand_16"),
+            Builtin::AtomicLoadN => None,
+            Builtin::AtomicExchangeN => Some(AtomicOperation::Exchange),
+            Builtin::AtomicFetchAdd => Some(AtomicOperation::Add),
+            Builtin::AtomicFetchSub => Some(AtomicOperation::Subtract),
+            Builtin::AtomicFetchAnd => Some(AtomicOperation::And),
+            Builtin::AtomicFetchOr => Some(AtomicOperation::Or),
+            Builtin::AtomicFetchXor => Some(AtomicOperation::Xor),
+            Builtin::AtomicFetchNand => Some(AtomicOperation::Nand),
             _ => return None,
         };
         let values = self.scalars(arguments);
-        if self.needs_libatomic(ty) {
-            return Some(self.call_library(name, ty, &values, CallFlags::empty()));
-        }
         let (&order, operands) = values.split_last()?;
         let order = self.memory_order(order);
-        Some(self.emit(operation.map_or(Code::AtomicLoad(order), |operation| Code::AtomicUpdate(operation, order)), ty, operands))
+        Some(self.emit(
+            operation.map_or(Code::AtomicLoad(order), |operation| Code::AtomicUpdate(operation, order)),
+            ty,
+            operands,
+        ))
     }
 
     pub fn atomic_store(&mut self, arguments: &[Expr]) {
         let values = self.scalars(arguments);
-        if self.needs_libatomic(self.function[values[1]].ty) {
-            self.call_library("__atomic_store_16", Type::VOID, &values, CallFlags::empty());
-        } else {
-            self.emit(Code::AtomicStore(self.memory_order(values[2])), Type::VOID, &values[..2]);
-        }
+        self.emit(Code::AtomicStore(self.memory_order(values[2])), Type::VOID, &values[..2]);
     }
 
     pub fn fence(&mut self, order: Expr, is_between_threads: bool) {
@@ -51,10 +47,6 @@ impl Body<'_, '_> {
             unreachable!("the front end checks the arguments")
         };
         let ty = self.function[desired].ty;
-        if self.needs_libatomic(ty) {
-            let arguments = [object, expectation, desired, success, failure];
-            return self.call_library("__atomic_compare_exchange_16", result, &arguments, CallFlags::empty());
-        }
         let order = match (self.memory_order(success), self.memory_order(failure)) {
             (order, MemoryOrder::Relaxed) => order,
             (order, other) if order == other => order,
@@ -70,10 +62,6 @@ impl Body<'_, '_> {
 
     fn scalars(&mut self, arguments: &[Expr]) -> Vec<Value> {
         arguments.iter().map(|&argument| self.scalar(argument)).collect()
-    }
-
-    fn needs_libatomic(&self, ty: Type) -> bool {
-        ty.bytes() > self.pointer_type.bytes()
     }
 
     /// An order that is not constant is taken as the strongest.

@@ -86,7 +86,8 @@ impl Body<'_, '_> {
         let piece = |offset: u64, size: u64| {
             let (unit_first, unit_end) = (offset * 8, (offset + size) * 8);
             let (from, to) = (first.max(unit_first), end.min(unit_end));
-            let (shift, significance) = if is_big_endian { (unit_end - to, end - to) } else { (from - unit_first, from - first) };
+            let (shift, significance) =
+                if is_big_endian { (unit_end - to, end - to) } else { (from - unit_first, from - first) };
             let [shift, significance, width] = [shift, significance, to - from].map(|bits| bits as u32);
             Piece { offset: offset as i64, unit: Type::integer(size as u32), shift, width, significance }
         };
@@ -97,8 +98,9 @@ impl Body<'_, '_> {
         };
         // Whole bytes need no masking, and the declared type's unit is the one that the neighbours use too.
         let exact = u64::from(bits.width / 8);
-        let exact = (bits.width % 8 == 0 && exact.is_power_of_two() && !record.is_volatile).then_some(exact);
-        if let Some(size) = exact.into_iter().chain([self.size_of(data.ty).min(8), 1, 2, 4, 8]).find(|&size| fits(size)) {
+        let exact = (bits.width.is_multiple_of(8) && exact.is_power_of_two() && !record.is_volatile).then_some(exact);
+        if let Some(size) = exact.into_iter().chain([self.size_of(data.ty).min(8), 1, 2, 4, 8]).find(|&size| fits(size))
+        {
             return smallvec![piece(data.offset / size * size, size)];
         }
         let (mut pieces, mut offset) = (SmallVec::new(), data.offset);

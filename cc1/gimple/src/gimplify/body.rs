@@ -74,8 +74,10 @@ impl<'g, 'a> Body<'g, 'a> {
 
     fn receive_parameters(&mut self, parameters: &[Decl]) {
         let (unit, signature, pointer) = (self.unit, self.function.signature.clone(), self.pointer_type);
-        let incoming: Vec<Value> =
-            (0..).zip(&signature.parameters).map(|(number, &(_, ty))| self.emit(Code::Parameter(number), ty, &[])).collect();
+        let incoming: Vec<Value> = (0..)
+            .zip(&signature.parameters)
+            .map(|(number, &(_, ty))| self.emit(Code::Parameter(number), ty, &[]))
+            .collect();
         if let Passing::Aggregate(_) = signature.result.0 {
             self.result_address = Some(self.emit(Code::ResultAddress, pointer, &[]));
         }

@@ -89,12 +89,16 @@ impl Body<'_, '_> {
     }
 
     fn emit_on(&mut self, code: Code, ty: Type, arguments: &[Expr]) -> Value {
-        let operands: smallvec::SmallVec<[Value; 2]> = arguments.iter().map(|&argument| self.scalar(argument)).collect();
+        let operands: smallvec::SmallVec<[Value; 2]> =
+            arguments.iter().map(|&argument| self.scalar(argument)).collect();
         self.emit(code, ty, &operands)
     }
 
     fn constant_argument(&self, arguments: &[Expr], position: usize, default: u32) -> u32 {
-        arguments.get(position).and_then(|&argument| self.unit.integer_value(argument)).map_or(default, |value| value as u32)
+        arguments
+            .get(position)
+            .and_then(|&argument| self.unit.integer_value(argument))
+            .map_or(default, |value| value as u32)
     }
 
     /// Leaves a question about a value for the optimiser. The value's effects never happen.
@@ -119,7 +123,8 @@ impl Body<'_, '_> {
 
     fn copy_argument_list(&mut self, destination: Expr, source: Expr) {
         let list = self.unit.types.pointee(self.unit[destination].ty).expect("a list is passed by its address");
-        let [destination, source] = [destination, source].map(|pointer| Place::new(self.scalar(pointer), self.pointer_type.bytes()));
+        let [destination, source] =
+            [destination, source].map(|pointer| Place::new(self.scalar(pointer), self.pointer_type.bytes()));
         let size = self.size_value(list);
         self.copy(destination, source, size);
     }
@@ -134,7 +139,11 @@ impl Body<'_, '_> {
                 self.binary_constant(And, count, 1)
             }
             Builtin::Clrsb => {
-                let sign = self.binary_constant(ShiftRight(Signedness::Signed), value, (self.function[value].ty.bits() - 1).into());
+                let sign = self.binary_constant(
+                    ShiftRight(Signedness::Signed),
+                    value,
+                    (self.function[value].ty.bits() - 1).into(),
+                );
                 let magnitude = self.binary(Xor, value, sign);
                 let without_sign = self.binary_constant(ShiftLeft, magnitude, 1);
                 let nonzero = self.binary_constant(Or, without_sign, 1);
@@ -142,7 +151,8 @@ impl Body<'_, '_> {
             }
             _ => {
                 let zeros = self.unary(UnaryOperation::CountTrailingZeros, value);
-                let (position, is_zero) = (self.binary_constant(Add, zeros, 1), self.compare_constant(Condition::Eq, value, 0));
+                let (position, is_zero) =
+                    (self.binary_constant(Add, zeros, 1), self.compare_constant(Condition::Eq, value, 0));
                 self.select(is_zero, value, position)
             }
         }
@@ -154,7 +164,10 @@ impl Body<'_, '_> {
         let bits = if register.bytes() > self.pointer_type.bytes() {
             let is_little_endian = self.unit.target.byte_order == ByteOrder::Little;
             let place = self.in_memory(Operand::Register(value), ty);
-            self.read_register(place.moved(if is_little_endian { i64::from(register.bits() / 8 - 1) } else { 0 }), Type::I8)
+            self.read_register(
+                place.moved(if is_little_endian { i64::from(register.bits() / 8 - 1) } else { 0 }),
+                Type::I8,
+            )
         } else {
             self.bits_of(value)
         };

@@ -59,15 +59,22 @@ impl Body<'_, '_> {
 
     fn promises_of(&self, callee: Decl) -> CallFlags {
         let data = &self.unit[callee];
-        let builtin = data.function().and_then(|function| function.builtin).map_or(BuiltinFlags::empty(), Builtin::flags);
-        let kept = PROMISES.iter().filter(|&&(declared, known, _)| data.flags.intersects(declared) || builtin.intersects(known));
+        let builtin =
+            data.function().and_then(|function| function.builtin).map_or(BuiltinFlags::empty(), Builtin::flags);
+        let kept = PROMISES
+            .iter()
+            .filter(|&&(declared, known, _)| data.flags.intersects(declared) || builtin.intersects(known));
         kept.map(|&(_, _, flag)| flag).collect()
     }
 
     fn call_signature(&mut self, callee: Expr, arguments: &[Expr], result: tree::Type) -> Signature {
         let (unit, types) = (self.unit, &self.unit.types);
         let declared = types.pointee(unit[callee].ty).and_then(|ty| types.signature(ty)).expect("a function is called");
-        let named = if declared.has_prototype { declared.is_variadic.then_some(declared.parameters.len()) } else { Some(arguments.len()) };
+        let named = if declared.has_prototype {
+            declared.is_variadic.then_some(declared.parameters.len())
+        } else {
+            Some(arguments.len())
+        };
         Signature {
             parameters: arguments.iter().map(|&argument| self.argument_passing(unit[argument].ty)).collect(),
             result: self.result_passing(result),

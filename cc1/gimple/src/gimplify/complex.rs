@@ -35,13 +35,18 @@ impl Body<'_, '_> {
                 let zero = self.constant(self.function[real].ty, 0);
                 self.divide_complex([real, zero], right, ty, part)
             }
-            (_, Complex(left), Complex(right)) => [0, 1].map(|half| self.arithmetic(operator, left[half], right[half], part)),
+            (_, Complex(left), Complex(right)) => {
+                [0, 1].map(|half| self.arithmetic(operator, left[half], right[half], part))
+            }
             (Multiply | Divide, Complex(parts), Register(factor)) | (Multiply, Register(factor), Complex(parts)) => {
                 parts.map(|half| self.arithmetic(operator, half, factor, part))
             }
-            (_, Complex([real, imaginary]), Register(other)) => [self.arithmetic(operator, real, other, part), imaginary],
+            (_, Complex([real, imaginary]), Register(other)) => {
+                [self.arithmetic(operator, real, other, part), imaginary]
+            }
             (_, Register(other), Complex([real, imaginary])) => {
-                let imaginary = if operator == Subtract { self.unary(UnaryOperation::Negate, imaginary) } else { imaginary };
+                let imaginary =
+                    if operator == Subtract { self.unary(UnaryOperation::Negate, imaginary) } else { imaginary };
                 [self.arithmetic(operator, other, real, part), imaginary]
             }
             _ => unreachable!("one operand is complex"),
@@ -54,7 +59,13 @@ impl Body<'_, '_> {
         self.arithmetic(sign, first, second, part)
     }
 
-    fn multiply_complex(&mut self, [a, b]: [Value; 2], [c, d]: [Value; 2], ty: tree::Type, part: tree::Type) -> [Value; 2] {
+    fn multiply_complex(
+        &mut self,
+        [a, b]: [Value; 2],
+        [c, d]: [Value; 2],
+        ty: tree::Type,
+        part: tree::Type,
+    ) -> [Value; 2] {
         let plain = [self.sum_of_products(Subtract, [a, c, b, d], part), self.sum_of_products(Add, [a, d, b, c], part)];
         let Some([name, _]) = library_names(self.function[a].ty) else { return plain };
         // A NaN may stand for an infinity, which the library recovers (C17 G.5.1).
@@ -63,12 +74,19 @@ impl Body<'_, '_> {
         [0, 1].map(|half| self.phi(self.function[a].ty, &[plain[half], careful[half]]))
     }
 
-    fn divide_complex(&mut self, [a, b]: [Value; 2], [c, d]: [Value; 2], ty: tree::Type, part: tree::Type) -> [Value; 2] {
+    fn divide_complex(
+        &mut self,
+        [a, b]: [Value; 2],
+        [c, d]: [Value; 2],
+        ty: tree::Type,
+        part: tree::Type,
+    ) -> [Value; 2] {
         if let Some([_, name]) = library_names(self.function[a].ty) {
             return self.call_complex_library(name, [a, b, c, d], ty);
         }
         let norm = self.sum_of_products(Add, [c, c, d, d], part);
-        let scaled = [self.sum_of_products(Add, [a, c, b, d], part), self.sum_of_products(Subtract, [b, c, a, d], part)];
+        let scaled =
+            [self.sum_of_products(Add, [a, c, b, d], part), self.sum_of_products(Subtract, [b, c, a, d], part)];
         scaled.map(|half| self.arithmetic(Divide, half, norm, part))
     }
 

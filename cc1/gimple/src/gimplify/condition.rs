@@ -28,7 +28,9 @@ impl Body<'_, '_> {
                 self.start(middle);
                 self.branch_expecting(right, if_true, if_false, expected);
             }
-            ExprKind::LogicalNot(operand) => self.branch_expecting(operand, if_false, if_true, expected.map(|outcome| !outcome)),
+            ExprKind::LogicalNot(operand) => {
+                self.branch_expecting(operand, if_false, if_true, expected.map(|outcome| !outcome))
+            }
             ExprKind::Sequence(first, second) => {
                 self.discard(first);
                 self.branch_expecting(second, if_true, if_false, expected);
@@ -60,8 +62,12 @@ impl Body<'_, '_> {
         let bits = |expr: Expr| unit.types.integer_shape(unit[expr].ty).map(|shape| shape.bits);
         loop {
             match unit[expr].kind {
-                ExprKind::Convert(operand) if bits(operand).is_some_and(|narrow| Some(narrow) <= bits(expr)) => expr = operand,
-                ExprKind::Builtin { builtin: Builtin::Expect, arguments } if !unit[unit[arguments][1]].has_side_effects => {
+                ExprKind::Convert(operand) if bits(operand).is_some_and(|narrow| Some(narrow) <= bits(expr)) => {
+                    expr = operand
+                }
+                ExprKind::Builtin { builtin: Builtin::Expect, arguments }
+                    if !unit[unit[arguments][1]].has_side_effects =>
+                {
                     hint = unit.integer_value(unit[arguments][1]).map(|value| value != 0);
                     expr = unit[arguments][0];
                 }
@@ -82,7 +88,8 @@ impl Body<'_, '_> {
         let source = self.terminate(Code::Cond, &[truth]);
         for (destination, outcome) in [(if_true, true), (if_false, false)] {
             let edge = self.function.add_edge(source, destination, EdgeKind::Normal);
-            self.function[edge].probability = expected.map(|likely| if likely == outcome { EXPECTED } else { 1.0 - EXPECTED });
+            self.function[edge].probability =
+                expected.map(|likely| if likely == outcome { EXPECTED } else { 1.0 - EXPECTED });
         }
     }
 

@@ -64,7 +64,9 @@ impl Body<'_, '_> {
         let (unit, ty) = (self.unit, self.unit[expr].ty);
         Operand::Register(match unit[expr].kind {
             Integer(bits) | Real(bits) => self.constant(self.register_type(ty), bits.get()),
-            Part { complex, imaginary } if !unit[complex].kind.is_place() => self.complex(complex)[usize::from(imaginary)],
+            Part { complex, imaginary } if !unit[complex].kind.is_place() => {
+                self.complex(complex)[usize::from(imaginary)]
+            }
             Decl(_) | String(_) | Deref(_) | Member { .. } | Index { .. } | Part { .. } | CompoundLiteral(_) => {
                 let place = self.place(expr);
                 return self.read(place, ty);
@@ -78,7 +80,9 @@ impl Body<'_, '_> {
             PointerDifference(left, right) => self.pointer_difference(left, right),
             Unary(operator, operand) => return self.unary_expression(operator, operand),
             Binary(operator, left, right) => return self.binary_expression(operator, left, right, ty),
-            Compare(comparison, left, right) if unit.types.is_vector(ty) => return self.compare_vectors(comparison, left, right, ty),
+            Compare(comparison, left, right) if unit.types.is_vector(ty) => {
+                return self.compare_vectors(comparison, left, right, ty);
+            }
             Compare(..) | LogicalAnd(..) | LogicalOr(..) | LogicalNot(_) => {
                 let truth = self.truth(expr);
                 self.resize(truth, self.register_type(ty), Signedness::Unsigned)
@@ -90,7 +94,9 @@ impl Body<'_, '_> {
             }
             Convert(operand) => return self.conversion(operand, ty),
             Reinterpret(operand) => return self.reinterpret(operand, ty),
-            Compose(parts) if unit.types.is_complex(ty) => return Operand::Complex([0, 1].map(|part| self.scalar(unit[parts][part]))),
+            Compose(parts) if unit.types.is_complex(ty) => {
+                return Operand::Complex([0, 1].map(|part| self.scalar(unit[parts][part])));
+            }
             Compose(lanes) => return self.compose_vector(&unit[lanes], ty),
             Splat(lane) => return self.splat(lane, ty),
             Shuffle { first, second, mask } => return self.shuffle(first, second, mask, ty),
@@ -136,7 +142,8 @@ impl Body<'_, '_> {
     fn is_private_variable(&self, expr: Expr) -> bool {
         let ExprKind::Decl(decl) = self.unit[expr].kind else { return false };
         let data = &self.unit[decl];
-        data.storage() == Some(Storage::Automatic) && !data.flags.intersects(DeclFlags::ADDRESS_TAKEN | DeclFlags::CAPTURED)
+        data.storage() == Some(Storage::Automatic)
+            && !data.flags.intersects(DeclFlags::ADDRESS_TAKEN | DeclFlags::CAPTURED)
     }
 
     fn modify(&mut self, target: Expr, value: Expr, gives_old_value: bool) -> Operand {

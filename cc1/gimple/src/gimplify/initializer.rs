@@ -30,7 +30,9 @@ impl Body<'_, '_> {
                 let place = Place { path: Path::Anything, ..place };
                 let size = self.size_value(ty);
                 self.clear_gaps(place, size, &unit[pieces]);
-                unit[pieces].iter().for_each(|piece| self.initialize_piece(place.moved(piece.offset as i64), piece.value));
+                unit[pieces]
+                    .iter()
+                    .for_each(|piece| self.initialize_piece(place.moved(piece.offset as i64), piece.value));
             }
         }
     }
@@ -56,7 +58,9 @@ impl Body<'_, '_> {
         let Some(total) = self.function.as_constant(size) else { return self.clear(place, size) };
         let covered = pieces.iter().filter_map(|piece| match piece.value {
             PieceValue::Bytes(bytes) => Some((piece.offset, bytes.len() as u64)),
-            PieceValue::Value(value) | PieceValue::Reversed(value) => Some((piece.offset, self.size_of(self.unit[value].ty))),
+            PieceValue::Value(value) | PieceValue::Reversed(value) => {
+                Some((piece.offset, self.size_of(self.unit[value].ty)))
+            }
             PieceValue::BitField { .. } => None,
         });
         let (mut gaps, mut end) = (Vec::new(), 0);

@@ -27,17 +27,26 @@ impl Body<'_, '_> {
         let destination = Place::new(self.scalar(arguments[2]), types.alignment(ty));
         let (result, overflows) = if arguments[..2].iter().all(|&operand| self.fits_whole_register(operand, ty)) {
             let [left, right] = operands.map(|(value, signedness)| self.resize(value, register, signedness));
-            (self.binary(operation, left, right), self.emit(Code::Overflows(operation, signedness), Type::BOOL, &[left, right]))
+            (
+                self.binary(operation, left, right),
+                self.emit(Code::Overflows(operation, signedness), Type::BOOL, &[left, right]),
+            )
         } else {
-            let widest = operands.iter().map(|&(value, _)| self.function[value].ty.bytes()).fold(register.bytes(), u32::max);
+            let widest =
+                operands.iter().map(|&(value, _)| self.function[value].ty.bytes()).fold(register.bytes(), u32::max);
             let working = Type::integer(widest.max(4));
             let [left, right] = operands.map(|(value, signedness)| self.number(value, working, signedness));
             let (low, high) = self.exact_result(operation, left, right);
             let result = self.resize(low, register, Unsigned);
-            let result = if types.kind(ty) == TypeKind::Bool { self.binary_constant(And, result, 1) } else { self.reduce(result, ty) };
+            let result = if types.kind(ty) == TypeKind::Bool {
+                self.binary_constant(And, result, 1)
+            } else {
+                self.reduce(result, ty)
+            };
             let stored = self.number(result, working, signedness);
             let stored_high = self.high_part(stored.is_negative);
-            let differences = [self.compare(Condition::Ne, stored.bits, low), self.compare(Condition::Ne, stored_high, high)];
+            let differences =
+                [self.compare(Condition::Ne, stored.bits, low), self.compare(Condition::Ne, stored_high, high)];
             (result, self.binary(Or, differences[0], differences[1]))
         };
         self.write_register(destination, result);
@@ -47,7 +56,9 @@ impl Body<'_, '_> {
     /// Whether every value of `operand` is one of `ty`, which uses all the bits of its register.
     fn fits_whole_register(&self, operand: Expr, ty: xgcc_tree::Type) -> bool {
         let types = &self.unit.types;
-        let (Some(from), Some(to)) = (types.integer_shape(self.unit[operand].ty), types.integer_shape(ty)) else { return false };
+        let (Some(from), Some(to)) = (types.integer_shape(self.unit[operand].ty), types.integer_shape(ty)) else {
+            return false;
+        };
         let fits = match self.unit.integer_value(operand) {
             Some(value) => to.contains(value, from.is_signed),
             None => from.min() >= to.min() && from.max() <= to.max(),
@@ -75,7 +86,8 @@ impl Body<'_, '_> {
         let low = self.binary(operation, left.bits, right.bits);
         if operation != Multiply {
             let carries = self.emit(Code::Overflows(operation, Unsigned), Type::BOOL, &[left.bits, right.bits]);
-            let [left, right, carry] = [left.is_negative, right.is_negative, carries].map(|truth| self.high_part(truth));
+            let [left, right, carry] =
+                [left.is_negative, right.is_negative, carries].map(|truth| self.high_part(truth));
             let high = self.binary(operation, left, right);
             return (low, self.binary(if operation == Add { Subtract } else { Add }, high, carry));
         }
@@ -84,7 +96,8 @@ impl Body<'_, '_> {
             self.select(number.is_negative, negated, number.bits)
         });
         let is_huge = self.emit(Code::Overflows(Multiply, Unsigned), Type::BOOL, &magnitudes);
-        let (signs_differ, is_nonzero) = (self.binary(Xor, left.is_negative, right.is_negative), self.compare_constant(Condition::Ne, low, 0));
+        let (signs_differ, is_nonzero) =
+            (self.binary(Xor, left.is_negative, right.is_negative), self.compare_constant(Condition::Ne, low, 0));
         let is_negative = self.binary(And, signs_differ, is_nonzero);
         let (high, too_large) = (self.high_part(is_negative), self.integer(Type::I32, 1));
         (low, self.select(is_huge, too_large, high))

@@ -65,10 +65,14 @@ impl Body<'_, '_> {
                 let symbol = self.string(literal);
                 Place::new(self.function.address(AddressBase::Symbol(symbol), 0), unit[literal].character_size.into())
             }
-            ExprKind::Deref(pointer) => Place { path: Path::Whole, ..Place::new(self.scalar(pointer), unit.types.alignment(ty)) },
+            ExprKind::Deref(pointer) => {
+                Place { path: Path::Whole, ..Place::new(self.scalar(pointer), unit.types.alignment(ty)) }
+            }
             ExprKind::Member { record, field } => self.member(record, field),
             ExprKind::Index { array, index } => self.element(array, index, self.size_of(ty)),
-            ExprKind::Part { complex, imaginary } => self.place(complex).moved(self.size_of(ty) as i64 * i64::from(imaginary)),
+            ExprKind::Part { complex, imaginary } => {
+                self.place(complex).moved(self.size_of(ty) as i64 * i64::from(imaginary))
+            }
             ExprKind::CompoundLiteral(decl) => {
                 if !unit[decl].has_symbol() {
                     self.define_variable(decl);
@@ -93,7 +97,13 @@ impl Body<'_, '_> {
         let is_scalar = |field: Field| unit.types.is_scalar(unit[field].ty);
         let path = match unit[data.record] {
             _ if outer.path == Path::Anything => Path::Anything,
-            union if union.is_union => if union.fields().all(is_scalar) { Path::Overlay } else { Path::Anything },
+            union if union.is_union => {
+                if union.fields().all(is_scalar) {
+                    Path::Overlay
+                } else {
+                    Path::Anything
+                }
+            }
             _ if data.bit_field.is_some() => Path::Overlay,
             _ => Path::Member(data.offset),
         };
@@ -226,7 +236,9 @@ impl Body<'_, '_> {
     /// Writes an object, and gives what it then holds.
     pub fn write(&mut self, place: Place, ty: tree::Type, operand: Operand) -> Operand {
         match (operand, place.bit_field) {
-            (Operand::Register(value), Some(field)) => return Operand::Register(self.write_bit_field(place, field, value)),
+            (Operand::Register(value), Some(field)) => {
+                return Operand::Register(self.write_bit_field(place, field, value));
+            }
             (Operand::Register(value), None) => self.write_register(place, value),
             (Operand::Complex([real, imaginary]), _) => {
                 self.write_register(place, real);
@@ -280,7 +292,8 @@ impl Body<'_, '_> {
     }
 
     fn access(&mut self, place: Place, ty: Type) -> (Value, Access) {
-        let is_strict = self.unit.options.strict_aliasing && !self.unit[self.decl].flags.contains(DeclFlags::NO_STRICT_ALIASING);
+        let is_strict =
+            self.unit.options.strict_aliasing && !self.unit[self.decl].flags.contains(DeclFlags::NO_STRICT_ALIASING);
         let alias_set = match place.path {
             _ if !is_strict || place.is_reversed => AliasSet::ANY,
             Path::Anything => AliasSet::ANY,

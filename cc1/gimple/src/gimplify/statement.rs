@@ -50,7 +50,8 @@ impl Body<'_, '_> {
     fn end_life(&mut self, local: Decl) {
         let data = &self.unit[local];
         let may_stay = data.flags.contains(DeclFlags::ADDRESS_TAKEN) || self.unit.types.is_aggregate(data.ty);
-        if let Some(address) = self.variables[local].filter(|_| may_stay && data.storage() == Some(Storage::Automatic)) {
+        if let Some(address) = self.variables[local].filter(|_| may_stay && data.storage() == Some(Storage::Automatic))
+        {
             self.emit(Code::Clobber, Type::VOID, &[address]);
         }
     }
@@ -169,7 +170,11 @@ impl Body<'_, '_> {
                 None
             }
             (Some(value), None) if self.representation(self.unit[value].ty) != Representation::Void => {
-                if let Operand::Register(result) = self.operand(value) { Some(result) } else { None }
+                if let Operand::Register(result) = self.operand(value) {
+                    Some(result)
+                } else {
+                    None
+                }
             }
             _ => {
                 value.into_iter().for_each(|value| self.discard(value));

@@ -39,7 +39,10 @@ impl<'a> Gimplifier<'a> {
     }
 
     fn apply_root_attribute(&mut self, decl: Decl, attribute: DeclAttribute) {
-        if !matches!(attribute, DeclAttribute::Constructor(_) | DeclAttribute::Destructor(_) | DeclAttribute::SymbolVersion(_)) {
+        if !matches!(
+            attribute,
+            DeclAttribute::Constructor(_) | DeclAttribute::Destructor(_) | DeclAttribute::SymbolVersion(_)
+        ) {
             return;
         }
         let symbol = self.symbol(decl);
@@ -185,14 +188,19 @@ impl<'a> Gimplifier<'a> {
         if let Some(symbol) = self.strings[literal] {
             return symbol;
         }
-        let symbol = self.constant_bytes(&self.unit[self.unit[literal].bytes], self.unit[literal].character_size.into());
+        let symbol =
+            self.constant_bytes(&self.unit[self.unit[literal].bytes], self.unit[literal].character_size.into());
         self.program.module.symbols[symbol].flags |= SymbolFlags::STRING;
         self.strings[literal] = Some(symbol);
         symbol
     }
 
     pub(super) fn constant_bytes(&mut self, bytes: &[u8], align: u32) -> SymbolId {
-        self.constant_data(bytes.len() as u64, align, Data { chunks: vec![(0, bytes.to_vec())], relocations: Vec::new() })
+        self.constant_data(
+            bytes.len() as u64,
+            align,
+            Data { chunks: vec![(0, bytes.to_vec())], relocations: Vec::new() },
+        )
     }
 
     pub(super) fn constant_data(&mut self, size: u64, align: u32, data: Data) -> SymbolId {

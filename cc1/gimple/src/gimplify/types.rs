@@ -122,7 +122,9 @@ impl Gimplifier<'_> {
                         Some(bits) if bits.width == 0 => {}
                         Some(bits) => {
                             let bytes = (u32::from(bits.first_bit) + u32::from(bits.width)).div_ceil(8);
-                            shape.fields.extend((start..start + bytes).map(|offset| ShapeField { offset, ty: Type::I8 }));
+                            shape
+                                .fields
+                                .extend((start..start + bytes).map(|offset| ShapeField { offset, ty: Type::I8 }));
                         }
                     }
                 }
@@ -132,7 +134,9 @@ impl Gimplifier<'_> {
                     self.flatten(element, offset + position, shape);
                 }
             }
-            _ => shape.fields.push(ShapeField { offset, ty: self.vector_type(ty).unwrap_or_else(|| self.register_type(ty)) }),
+            _ => shape
+                .fields
+                .push(ShapeField { offset, ty: self.vector_type(ty).unwrap_or_else(|| self.register_type(ty)) }),
         }
     }
 }

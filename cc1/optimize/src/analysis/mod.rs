@@ -1,0 +1,3 @@
+//! Analyses that only the optimiser needs.
+
+pub mod profile;

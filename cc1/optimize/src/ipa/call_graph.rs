@@ -1,0 +1,103 @@
+//! The call graph, and the order in which functions are visited callees first.
+//!
+//! Functions are sorted into waves, each of which needs only earlier ones. A function sees exactly the finished
+//! waves, so what it gets to inline does not depend on the number of threads. A cycle is cut, where possible, at
+//! a call that would not be inlined anyway.
+
+use cranelift_entity::{EntityRef, SecondaryMap};
+use xgcc_gimple::{Function, FunctionFlags, Module, SymbolFlags, SymbolId};
+
+use super::inline_cost::LARGEST_REPEATED;
+use super::references::{is_exposed, references_in, references_of_data};
+use super::summary::{Summary, size_of_body};
+
+pub struct CallGraph {
+    /// Internal functions whose one mention is a call.
+    is_called_once: SecondaryMap<SymbolId, bool>,
+    finished: Vec<Option<(Function, Summary)>>,
+}
+
+type Callees = SecondaryMap<SymbolId, Vec<SymbolId>>;
+
+impl CallGraph {
+    /// Builds the graph, and deals the functions out into waves.
+    pub fn new(module: &Module, functions: Vec<Function>) -> (CallGraph, Vec<Vec<Function>>) {
+        let (mut callees, mut mentions) = (Callees::new(), SecondaryMap::<SymbolId, u32>::new());
+        for function in &functions {
+            for reference in references_in(function) {
+                mentions[reference.symbol] += if reference.is_call(function) { 1 } else { 2 };
+                callees[function.symbol].push(reference.symbol);
+            }
+        }
+        let live = || module.symbols.iter().filter(|(_, data)| !data.flags.contains(SymbolFlags::REMOVED));
+        live().flat_map(|(_, data)| references_of_data(data)).for_each(|symbol| mentions[symbol] += 2);
+        let mut graph = CallGraph { is_called_once: SecondaryMap::new(), finished: Vec::new() };
+        graph.finished.resize_with(module.symbols.len(), || None);
+        live().for_each(|(symbol, data)| graph.is_called_once[symbol] = mentions[symbol] == 1 && !is_exposed(data));
+        let waves = graph.deal(functions, &callees);
+        (graph, waves)
+    }
+
+    fn deal(&self, functions: Vec<Function>, callees: &Callees) -> Vec<Vec<Function>> {
+        let (mut has_body, mut is_candidate) = (SecondaryMap::new(), SecondaryMap::new());
+        for function in &functions {
+            has_body[function.symbol] = true;
+            is_candidate[function.symbol] = function.flags.contains(FunctionFlags::ALWAYS_INLINE)
+                || self.is_called_once[function.symbol]
+                || size_of_body(function) <= LARGEST_REPEATED;
+        }
+        let all: Vec<SymbolId> = functions.iter().map(|function| function.symbol).collect();
+        let (repeated, once): (Vec<_>, Vec<_>) =
+            postorder(&all, callees, &has_body).into_iter().partition(|&symbol| !is_candidate[symbol]);
+        let mut depths = SecondaryMap::<SymbolId, usize>::new();
+        for symbol in postorder(&[repeated, once].concat(), callees, &is_candidate) {
+            depths[symbol] = 1 + callees[symbol].iter().map(|&callee| depths[callee]).max().unwrap_or(0);
+        }
+        let mut waves: Vec<Vec<Function>> = Vec::new();
+        waves.resize_with(depths.values().copied().max().unwrap_or(0), Vec::new);
+        functions.into_iter().for_each(|function| waves[depths[function.symbol] - 1].push(function));
+        waves
+    }
+
+    /// Shows a function to later waves.
+    pub fn finish(&mut self, function: Function) {
+        let (index, summary) = (function.symbol.index(), Summary::of(&function));
+        self.finished[index] = Some((function, summary));
+    }
+
+    /// All finished functions, in the order of their symbols.
+    pub fn into_functions(self) -> Vec<Function> {
+        self.finished.into_iter().flatten().map(|(function, _)| function).collect()
+    }
+
+    pub(crate) fn finished(&self, symbol: SymbolId) -> Option<&(Function, Summary)> {
+        self.finished[symbol.index()].as_ref()
+    }
+
+    pub(crate) fn is_called_once(&self, symbol: SymbolId) -> bool {
+        self.is_called_once[symbol]
+    }
+}
+
+/// The roots and what they lead to through followed symbols, callees first.
+fn postorder(roots: &[SymbolId], callees: &Callees, is_followed: &SecondaryMap<SymbolId, bool>) -> Vec<SymbolId> {
+    let (mut order, mut is_seen, mut stack) = (Vec::new(), SecondaryMap::<SymbolId, bool>::new(), Vec::new());
+    for &root in roots {
+        if !std::mem::replace(&mut is_seen[root], true) {
+            stack.push((root, callees[root].iter()));
+        }
+        while let Some((symbol, rest)) = stack.last_mut() {
+            match rest.find(|&&callee| is_followed[callee] && !is_seen[callee]) {
+                Some(&callee) => {
+                    is_seen[callee] = true;
+                    stack.push((callee, callees[callee].iter()));
+                }
+                None => {
+                    order.push(*symbol);
+                    stack.pop();
+                }
+            }
+        }
+    }
+    order
+}

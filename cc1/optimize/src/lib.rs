@@ -1,0 +1,20 @@
+//! The optimiser: passes on the GIMPLE of one function, and passes across the functions of a unit.
+//!
+//! A function pass is `fn(&mut Function, &Context) -> bool`, and says whether it changed anything. It gets a
+//! function that the verifier accepts and leaves one. The order of the passes is the compiler's pass table.
+
+mod analysis;
+mod cleanup_cfg;
+mod context;
+mod ipa;
+mod settle;
+mod transplant;
+
+pub use analysis::profile::estimate_profile;
+pub use cleanup_cfg::cleanup_cfg;
+pub use context::{Context, Options};
+pub use ipa::call_graph::CallGraph;
+pub use ipa::inline::inline_calls;
+pub use ipa::unreachable::remove_unreachable_symbols;
+pub use settle::{report_surviving_calls, settle_questions};
+pub use transplant::compact;

@@ -1,0 +1,157 @@
+//! Copies the body of one function into another: for inlining, and to renumber a function densely.
+
+use cranelift_entity::SecondaryMap;
+use cranelift_entity::packed_option::PackedOption;
+use smallvec::SmallVec;
+use xgcc_gimple::*;
+
+use crate::Context;
+
+/// Rebuilds a function without its deleted statements, blocks and slots, in reverse postorder. That keeps the
+/// side tables of later passes small, and their walks sequential in memory.
+pub fn compact(function: &mut Function, _: &Context) -> bool {
+    let mut copy = Function::new(function.symbol, function.signature.clone(), function.pointer_type, function.location);
+    (copy.flags, copy.target_features, copy.labels) =
+        (function.flags, function.target_features.take(), function.labels.clone());
+    let entry = copy.entry();
+    Transplant::new(function, &mut copy).copy_body(entry);
+    *function = copy;
+    false
+}
+
+pub(crate) struct Transplant<'a> {
+    source: &'a Function,
+    destination: &'a mut Function,
+    values: SecondaryMap<Value, PackedOption<Value>>,
+    blocks: SecondaryMap<Block, PackedOption<Block>>,
+    edges: SecondaryMap<Edge, PackedOption<Edge>>,
+    slots: SecondaryMap<Slot, PackedOption<Slot>>,
+}
+
+impl<'a> Transplant<'a> {
+    pub fn new(source: &'a Function, destination: &'a mut Function) -> Self {
+        let mut values = SecondaryMap::new();
+        values.resize(source.value_count());
+        Transplant {
+            source,
+            destination,
+            values,
+            blocks: SecondaryMap::new(),
+            edges: SecondaryMap::new(),
+            slots: SecondaryMap::new(),
+        }
+    }
+
+    /// Leaves a statement out, and lets a value of the destination stand for it.
+    pub fn substitute(&mut self, original: Value, replacement: Value) {
+        self.values[original] = replacement.into();
+    }
+
+    /// Copies everything, the entry block into the empty block `entry`. Gives the copies of the blocks.
+    pub fn copy_body(mut self, entry: Block) -> Vec<Block> {
+        let source = self.source;
+        let mut order = source.reverse_postorder();
+        if !source.labels.is_empty() {
+            order.extend(
+                source.blocks().filter(|&block| source[block].label.is_some() && source[block].predecessors.is_empty()),
+            );
+        }
+        for &block in &order {
+            let copy = if block == source.entry() { entry } else { self.destination.create_block() };
+            (self.destination[copy].frequency, self.destination[copy].label) =
+                (source[block].frequency, source[block].label);
+            self.blocks[block] = copy.into();
+        }
+        order.iter().for_each(|&block| self.copy_edges(block));
+        order.iter().for_each(|&block| self.copy_statements(block));
+        order.iter().for_each(|&block| self.fill_phis(block));
+        for (&value, &name) in &source.value_names {
+            self.destination.value_names.extend(self.values[value].map(|copy| (copy, name)));
+        }
+        order.iter().map(|&block| self.blocks[block].unwrap()).collect()
+    }
+
+    fn copy_edges(&mut self, block: Block) {
+        for &edge in &self.source[block].successors {
+            let data = self.source[edge];
+            let copy = self.destination.add_edge(
+                self.blocks[block].unwrap(),
+                self.blocks[data.destination].unwrap(),
+                data.kind,
+            );
+            self.destination[copy].probability = data.probability;
+            self.edges[edge] = copy.into();
+        }
+    }
+
+    fn copy_statements(&mut self, block: Block) {
+        let (source, home) = (self.source, self.blocks[block].unwrap());
+        let mut operands = SmallVec::<[Value; 8]>::new();
+        for value in source.statements(block) {
+            if self.values[value].is_some() {
+                continue;
+            }
+            let statement = &source[value];
+            operands.clear();
+            match statement.code {
+                Code::Phi => operands.resize(self.destination[home].predecessors.len(), value),
+                _ => operands.extend(source.operands(value).iter().map(|&operand| self.value(operand))),
+            }
+            let code = self.code(statement.code);
+            let copy = self.destination.create(code, statement.ty, &operands, statement.location);
+            self.destination[copy].flags = statement.flags;
+            self.destination.append(home, copy);
+            self.values[value] = copy.into();
+        }
+    }
+
+    fn fill_phis(&mut self, block: Block) {
+        let source = self.source;
+        for phi in source.phis(block) {
+            for (&edge, &operand) in source[block].predecessors.iter().zip(source.operands(phi)) {
+                if let Some(edge) = self.edges[edge].expand() {
+                    let (position, argument) = (self.destination[edge].position as usize, self.value(operand));
+                    self.destination.operands_mut(self.values[phi].unwrap())[position] = argument;
+                }
+            }
+        }
+    }
+
+    /// Copies the side table entry that a code refers to.
+    fn code(&mut self, code: Code) -> Code {
+        match code {
+            Code::Call(call) => Code::Call(self.destination.calls.push(self.source.calls[call].clone())),
+            Code::Asm(asm) => Code::Asm(self.destination.asms.push(self.source.asms[asm].clone())),
+            Code::Switch(table) => {
+                let cases = self.source.switches[table].cases.iter();
+                let cases = cases.map(|&case| Case { edge: self.edges[case.edge].unwrap(), ..case }).collect();
+                Code::Switch(self.destination.switches.push(SwitchTable { cases }))
+            }
+            other => other,
+        }
+    }
+
+    fn value(&mut self, value: Value) -> Value {
+        if let Some(copy) = self.values[value].expand() {
+            return copy;
+        }
+        let (source, ty) = (self.source, self.source[value].ty);
+        let copy = match (source.as_constant(value), source.as_address(value)) {
+            (Some(bits), _) => self.destination.constant(ty, bits),
+            (_, Some(Address { base: AddressBase::Slot(slot), offset })) => {
+                let copy = self.slots[slot]
+                    .expand()
+                    .unwrap_or_else(|| self.destination.slots.push(source.slots[slot].clone()));
+                self.slots[slot] = copy.into();
+                self.destination.address(AddressBase::Slot(copy), offset)
+            }
+            (_, Some(address)) => self.destination.address(address.base, address.offset),
+            _ => {
+                assert!(source[value].code == Code::Undefined, "a definition comes before its uses");
+                self.destination.undefined(ty)
+            }
+        };
+        self.values[value] = copy.into();
+        copy
+    }
+}

@@ -1,0 +1,186 @@
+//! The arguments of `xgcc-cc1`, and the settings that follow from them.
+//!
+//! The driver has checked the `-f`, `-m` and `-W` names, so those that mean nothing here are ignored.
+
+use std::path::PathBuf;
+
+use clap::Parser;
+use xgcc_support::{Architecture, Diagnostics, LanguageOptions, TargetFacts};
+
+use crate::PROGRAM;
+
+/// The C compiler of xgcc: from tokens or preprocessed text to assembly.
+#[derive(Parser)]
+#[command(name = PROGRAM, version, args_override_self = true)]
+struct Arguments {
+    /// A token file or preprocessed text; - is standard input
+    #[arg(default_value = "-")]
+    input: PathBuf,
+    /// Where to write; - is standard output
+    #[arg(short, default_value = "-")]
+    output: PathBuf,
+    /// What the names of dump files start with
+    #[arg(long, value_name = "NAME")]
+    dumpbase: Option<PathBuf>,
+    /// The target triple
+    #[arg(long)]
+    target: Option<String>,
+    /// The language standard, such as c11 or gnu17
+    #[arg(long)]
+    std: Option<String>,
+    /// Warn about extensions
+    #[arg(long)]
+    pedantic: bool,
+    /// Reject extensions
+    #[arg(long)]
+    pedantic_errors: bool,
+    /// Print no warnings
+    #[arg(short = 'w')]
+    no_warnings: bool,
+    /// A warning option
+    #[arg(short = 'W', value_name = "NAME")]
+    warnings: Vec<String>,
+    /// The level of optimisation
+    #[arg(short = 'O', value_name = "LEVEL", default_value = "0", value_parser = ["0", "1", "2", "3", "s", "z", "g", "fast"])]
+    optimization: String,
+    /// A language, code generation or dump flag
+    #[arg(short = 'f', value_name = "NAME")]
+    flags: Vec<String>,
+    /// A machine flag
+    #[arg(short = 'm', value_name = "NAME")]
+    machine_flags: Vec<String>,
+    /// p: name each instruction's pattern
+    #[arg(short = 'd', value_name = "LETTER", value_parser = ["p"])]
+    annotate: Option<String>,
+}
+
+/// Everything that the command line decides.
+pub struct Settings {
+    pub input: PathBuf,
+    pub output: PathBuf,
+    pub dump_base: PathBuf,
+    pub language: LanguageOptions,
+    pub facts: TargetFacts,
+    pub optimizer: xgcc_optimize::Options,
+    pub back_end: xgcc_rtl::Options,
+    pub syntax_only: bool,
+    pub checking: bool,
+    pub time_report: bool,
+    /// `-fparallel-jobs=N`.
+    pub jobs: Option<usize>,
+    /// All `-f` flags, without the `-f`.
+    pub flags: Vec<String>,
+}
+
+pub fn parse() -> (Result<Settings, String>, Diagnostics) {
+    let arguments = Arguments::parse();
+    let diagnostics = arguments.diagnostics();
+    (arguments.settings(), diagnostics)
+}
+
+impl Arguments {
+    /// Whether the last of `-fNAME` and `-fno-NAME` is the former.
+    fn switch(&self, name: &str) -> Option<bool> {
+        let last = self.flags.iter().rfind(|flag| flag.strip_prefix("no-").unwrap_or(flag) == name)?;
+        Some(last == name)
+    }
+
+    fn is_on(&self, name: &str) -> bool {
+        self.switch(name) == Some(true)
+    }
+
+    fn is_pedantic(&self) -> bool {
+        self.pedantic || self.pedantic_errors
+    }
+
+    fn diagnostics(&self) -> Diagnostics {
+        let mut diagnostics = Diagnostics::new(PROGRAM);
+        diagnostics.show_caret =
+            self.switch("diagnostics-show-caret").unwrap_or(!self.is_on("diagnostics-plain-output"));
+        let options = &mut diagnostics.options;
+        (options.inhibit_warnings, options.pedantic_errors) = (self.no_warnings, self.pedantic_errors);
+        options.pedantic = self.is_pedantic();
+        self.warnings.iter().for_each(|warning| options.apply(warning));
+        diagnostics
+    }
+
+    fn settings(self) -> Result<Settings, String> {
+        let language = self.language()?;
+        let facts = self.facts(&language)?;
+        let optimizer = self.optimizer(&language, &facts);
+        let jobs = self.flags.iter().rev().find_map(|flag| flag.strip_prefix("parallel-jobs="));
+        Ok(Settings {
+            back_end: self.back_end(&optimizer),
+            syntax_only: self.is_on("syntax-only"),
+            checking: self.is_on("checking"),
+            time_report: self.is_on("time-report"),
+            jobs: jobs
+                .map(|count| count.parse().map_err(|_| format!("'{count}' is not a number of jobs")))
+                .transpose()?,
+            dump_base: self.dumpbase.unwrap_or_else(|| self.input.file_name().unwrap_or_default().into()),
+            input: self.input,
+            output: self.output,
+            flags: self.flags,
+            language,
+            facts,
+            optimizer,
+        })
+    }
+
+    fn level(&self) -> u8 {
+        match self.optimization.as_str() {
+            "0" => 0,
+            "1" | "g" => 1,
+            "3" | "fast" => 3,
+            _ => 2,
+        }
+    }
+
+    fn language(&self) -> Result<LanguageOptions, String> {
+        let (optimize, strict_aliasing) = (self.level() > 0, self.level() > 1);
+        let mut language =
+            LanguageOptions { pedantic: self.is_pedantic(), optimize, strict_aliasing, ..Default::default() };
+        if let Some(name) = self.std.as_ref().filter(|name| !language.set_standard(name)) {
+            return Err(format!("unrecognized standard '{name}'"));
+        }
+        for flag in &self.flags {
+            language.apply_flag(flag);
+        }
+        Ok(language)
+    }
+
+    fn facts(&self, language: &LanguageOptions) -> Result<TargetFacts, String> {
+        let triple = self.target.as_deref().unwrap_or(TargetFacts::host().triple);
+        let facts = TargetFacts::from_triple(triple).filter(|facts| facts.architecture == Architecture::X86_64);
+        let mut facts = facts.ok_or_else(|| format!("there is no back end for the target '{triple}'"))?;
+        for flag in &self.machine_flags {
+            facts.apply_machine_flag(flag);
+        }
+        facts.adjust_for(language);
+        Ok(facts)
+    }
+
+    fn optimizer(&self, language: &LanguageOptions, facts: &TargetFacts) -> xgcc_optimize::Options {
+        xgcc_optimize::Options {
+            level: self.level(),
+            for_size: matches!(self.optimization.as_str(), "s" | "z"),
+            inline: self.switch("inline").unwrap_or(true),
+            shared_library: self.is_on("PIC") || self.is_on("pic"),
+            rounding_math: language.rounding_math,
+            keeps_names: self.flags.iter().any(|flag| flag.starts_with("dump-tree-")),
+            byte_order: facts.byte_order,
+        }
+    }
+
+    fn back_end(&self, optimizer: &xgcc_optimize::Options) -> xgcc_rtl::Options {
+        let mut options = xgcc_rtl::Options::new(optimizer.level > 0, optimizer.for_size);
+        for flag in &self.flags {
+            options.apply_flag(flag);
+        }
+        for flag in &self.machine_flags {
+            options.apply_machine_flag(flag);
+        }
+        (options.annotate_patterns, options.checking) = (self.annotate.is_some(), self.is_on("checking"));
+        options
+    }
+}

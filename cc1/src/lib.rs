@@ -1,0 +1,82 @@
+//! The compiler proper: tokens to tree, to GIMPLE, to RTL, to assembly text.
+//!
+//! [`passes`] is the one list of everything that happens to GIMPLE and RTL, and [`manager`] runs it.
+
+mod command_line;
+mod dumps;
+mod manager;
+mod passes;
+mod threads;
+mod timing;
+
+use std::io::Write;
+use std::mem::ManuallyDrop;
+use std::path::Path;
+use std::process::ExitCode;
+
+use xgcc_support::{Diagnostic, Diagnostics, Location, SourceMap, ice};
+use xgcc_tree::FrontEnd;
+
+use crate::command_line::Settings;
+use crate::manager::Manager;
+
+const PROGRAM: &str = "xgcc-cc1";
+
+/// Compiles as the process's arguments say.
+pub fn main() -> ExitCode {
+    ice::install(PROGRAM);
+    // The parser and the gimplifier recurse as deeply as the source nests.
+    let compiler = std::thread::Builder::new().stack_size(xgcc_c::STACK_SIZE).spawn(run);
+    let succeeded = compiler.map_or_else(|_| run(), |thread| thread.join().unwrap_or(false));
+    if succeeded { ExitCode::SUCCESS } else { ExitCode::FAILURE }
+}
+
+fn run() -> bool {
+    let (settings, mut diagnostics) = command_line::parse();
+    if let Err(message) = settings.and_then(|settings| compile(&settings, &mut diagnostics)) {
+        diagnostics.emit(&SourceMap::new(), Diagnostic::fatal(Location::UNKNOWN, message));
+    }
+    !diagnostics.has_errors()
+}
+
+/// Writes the assembly, and only if there is no error. Gives a message for a failure that is not the source's.
+fn compile(settings: &Settings, diagnostics: &mut Diagnostics) -> Result<(), String> {
+    let mut manager = Manager::new(settings);
+    let input = manager.phase("load", || xgcc_cpp::load(&settings.input, &settings.language, diagnostics));
+    let Some(input) = input else { return Ok(()) };
+    // The process ends next, so freeing the tables would be wasted time.
+    let sources = ManuallyDrop::new(input.sources);
+    let front_end =
+        xgcc_c::CFrontEnd::new(input.tokens, input.interner, settings.facts.clone(), settings.language.clone());
+    let unit = manager.phase("parse", || front_end.translate(&sources, diagnostics));
+    let mut assembly = None;
+    if !diagnostics.has_errors() && !settings.syntax_only {
+        let file_name = sources.main_file().and_then(Path::file_name).unwrap_or_default().to_string_lossy();
+        assembly = manager.compile(unit, &file_name, &mut |diagnostic| {
+            diagnostics.emit(&sources, diagnostic);
+            diagnostics.has_errors()
+        })?;
+    }
+    manager.finish()?;
+    match ManuallyDrop::new(assembly).as_ref() {
+        Some(pieces) => write(&settings.output, pieces)
+            .map_err(|error| format!("cannot write {}: {error}", settings.output.display())),
+        None => Ok(()),
+    }
+}
+
+fn write(path: &Path, pieces: &[Vec<u8>]) -> std::io::Result<()> {
+    let write_to = |sink: &mut dyn Write| {
+        let mut buffered = std::io::BufWriter::with_capacity(1 << 16, sink);
+        pieces.iter().try_for_each(|piece| buffered.write_all(piece))?;
+        buffered.flush()
+    };
+    if path == Path::new("-") {
+        return write_to(&mut std::io::stdout().lock());
+    }
+    write_to(&mut std::fs::File::create(path)?).inspect_err(|_| {
+        if path.is_file() {
+            drop(std::fs::remove_file(path));
+        }
+    })
+}

@@ -1,0 +1,180 @@
+//! Runs the pass table. Around each pass it supplies gating, timing, verification, dumps, and the names that an
+//! internal error shows.
+
+use xgcc_gimple::{Capabilities, Function, Module, Printer, Program, SymbolId};
+use xgcc_optimize::{CallGraph, Context};
+use xgcc_support::{Diagnostic, ice};
+use xgcc_tree::Unit;
+use xgcc_x86_64::X86_64;
+
+use crate::command_line::Settings;
+use crate::dumps::Dumps;
+use crate::passes::{Gate, GimplePass, PIPELINE, Pass, RtlPass, Stage, is_named};
+use crate::threads::Threads;
+use crate::timing::Timers;
+
+pub struct Manager<'a> {
+    settings: &'a Settings,
+    /// The kinds and names from `-fdisable-KIND-NAME`.
+    disabled: Vec<(&'a str, &'a str)>,
+    dumps: Dumps,
+    timers: Timers,
+    threads: Threads,
+}
+
+impl<'a> Manager<'a> {
+    pub fn new(settings: &'a Settings) -> Self {
+        Manager {
+            settings,
+            disabled: settings.flags.iter().filter_map(|flag| flag.strip_prefix("disable-")?.split_once('-')).collect(),
+            dumps: Dumps::default(),
+            timers: Timers::new(settings.time_report),
+            threads: Threads::default(),
+        }
+    }
+
+    /// Gives the pieces of the assembly text. `report` shows a message and says whether there has been an error.
+    pub fn compile(
+        &mut self,
+        unit: Unit,
+        file_name: &str,
+        report: &mut dyn FnMut(Diagnostic) -> bool,
+    ) -> Result<Option<Vec<Vec<u8>>>, String> {
+        self.dumps = Dumps::new(&self.settings.flags, &self.settings.dump_base)?;
+        self.dumps.add("tree", "original", None, || xgcc_tree::dump_original(&unit));
+        let target = xgcc_rtl::TargetCapabilities::new(&X86_64, &self.settings.facts);
+        let mut program = self.phase("gimplify", || xgcc_gimple::gimplify(unit, &target));
+        program.functions.iter().for_each(|function| self.observe("gimple", function, &program.module));
+        self.threads = Threads::new(self.settings.jobs, program.functions.iter().map(Function::value_count).sum());
+        let mut assembly = vec![xgcc_rtl::output_file_start(file_name)];
+        let mut has_failed =
+            |program: &mut Program| program.diagnostics.drain(..).map(&mut *report).fold(false, std::ops::BitOr::bitor);
+        for stage in PIPELINE {
+            if has_failed(&mut program) {
+                return Ok(None);
+            }
+            match stage {
+                Stage::EachFunction(passes) => self.each_function(passes, &mut program, &target),
+                Stage::CalleesFirst(passes) => self.callees_first(passes, &mut program, &target),
+                Stage::WholeUnit(pass) if self.is_enabled("ipa", pass) => {
+                    self.phase(pass.name, || (pass.run)(&mut program, &self.settings.optimizer));
+                }
+                Stage::WholeUnit(_) => {}
+                Stage::Output(gimple, rtl) => assembly.extend(self.output(gimple, rtl, &mut program, &target)),
+            }
+        }
+        Ok((!has_failed(&mut program)).then_some(assembly))
+    }
+
+    /// Writes the dumps and the time report.
+    pub fn finish(self) -> Result<(), String> {
+        self.timers.report();
+        self.dumps.write()
+    }
+
+    /// Does something under a name, for the time report and for internal errors.
+    pub fn phase<T>(&self, name: &'static str, work: impl FnOnce() -> T) -> T {
+        ice::set_pass(name);
+        self.timers.time(name, work)
+    }
+
+    fn is_enabled<Run>(&self, kind: &str, pass: &Pass<Run>) -> bool {
+        let is_disabled =
+            || self.disabled.iter().any(|&(other_kind, name)| other_kind == kind && is_named(pass.name, name));
+        pass.gate == Gate::Required || (pass.gate.is_open(&self.settings.optimizer) && !is_disabled())
+    }
+
+    fn each_function(&self, passes: &[GimplePass], program: &mut Program, target: &dyn Capabilities) {
+        let context = Context::new(&program.module, target, &self.settings.optimizer);
+        let functions = std::mem::take(&mut program.functions);
+        program.functions = self.threads.map(functions, |function| self.run_gimple(passes, function, &context));
+        program.diagnostics.extend(context.take_diagnostics());
+    }
+
+    fn callees_first(&self, passes: &[GimplePass], program: &mut Program, target: &dyn Capabilities) {
+        let functions = std::mem::take(&mut program.functions);
+        let (mut graph, waves) = self.phase("call graph", || CallGraph::new(&program.module, functions));
+        for wave in waves {
+            let mut context = Context::new(&program.module, target, &self.settings.optimizer);
+            context.call_graph = Some(&graph);
+            let finished = self.threads.map(wave, |function| self.run_gimple(passes, function, &context));
+            program.diagnostics.extend(context.take_diagnostics());
+            self.phase("call graph", || finished.into_iter().for_each(|function| graph.finish(function)));
+        }
+        program.functions = graph.into_functions();
+    }
+
+    fn output(
+        &self,
+        gimple: &[GimplePass],
+        rtl: &[RtlPass],
+        program: &mut Program,
+        target: &dyn Capabilities,
+    ) -> Vec<Vec<u8>> {
+        let context = Context::new(&program.module, target, &self.settings.optimizer);
+        let back_end = xgcc_rtl::Context::new(&X86_64, &self.settings.facts, &program.module, &self.settings.back_end);
+        let mut pieces = self.threads.map(std::mem::take(&mut program.functions), |function| {
+            self.run_rtl(rtl, self.run_gimple(gimple, function, &context), &back_end, &context)
+        });
+        ice::set_function("");
+        pieces.push(self.phase("variables", || xgcc_rtl::output_module(&back_end)));
+        program.diagnostics.extend(context.take_diagnostics());
+        pieces
+    }
+
+    fn run_gimple(&self, passes: &[GimplePass], mut function: Function, context: &Context) -> Function {
+        ice::set_function(&*context.module.symbols[function.symbol].name);
+        for pass in passes.iter().filter(|pass| self.is_enabled("tree", pass)) {
+            self.phase(pass.name, || (pass.run)(&mut function, context));
+            self.observe(pass.name, &function, context.module);
+        }
+        function
+    }
+
+    /// Verifies and dumps what a GIMPLE pass has left.
+    fn observe(&self, pass: &'static str, function: &Function, module: &Module) {
+        if self.settings.checking
+            && let Err(complaint) = xgcc_gimple::verify(function)
+        {
+            ice::set_function(&*module.symbols[function.symbol].name);
+            panic!("invalid GIMPLE: {complaint}");
+        }
+        self.dumps.add("tree", pass, Some(function.symbol), || {
+            let (printer, shows_memory) =
+                (Printer::new(function, module), pass == "ssa" || self.dumps.shows_virtual_operands);
+            heading(module, function.symbol)
+                + &if shows_memory { printer.with_virtual_operands() } else { printer }.text()
+        });
+    }
+
+    fn run_rtl(
+        &self,
+        passes: &[RtlPass],
+        function: Function,
+        back_end: &xgcc_rtl::Context,
+        context: &Context,
+    ) -> Vec<u8> {
+        let symbol = function.symbol;
+        let observe = |pass: &'static str, body: &xgcc_rtl::Body| {
+            if self.settings.checking {
+                xgcc_rtl::verify(body, back_end);
+            }
+            self.dumps
+                .add("rtl", pass, Some(symbol), || heading(context.module, symbol) + &xgcc_rtl::dump(body, back_end));
+        };
+        let mut body = self.phase("expand", || xgcc_rtl::expand(&function, back_end));
+        drop(function);
+        observe("expand", &body);
+        for pass in passes.iter().filter(|pass| self.is_enabled("rtl", pass)) {
+            self.phase(pass.name, || (pass.run)(&mut body, back_end));
+            observe(pass.name, &body);
+        }
+        let text = self.phase("final", || xgcc_rtl::output_function(&mut body, back_end));
+        body.diagnostics.drain(..).for_each(|diagnostic| context.report(symbol, diagnostic));
+        text
+    }
+}
+
+fn heading(module: &Module, function: SymbolId) -> String {
+    format!("\n;; Function {0} ({0})\n\n", module.symbols[function].name)
+}
