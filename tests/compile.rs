@@ -12,7 +12,7 @@ fn main() {
 }
 
 fn run(case: &Case) -> Result<Completion, Failed> {
-    let compiler = Compiler::at(env!("CARGO_BIN_EXE_xgcc")).with_flags("-fchecking");
+    let compiler = Compiler::xgcc(env!("CARGO_BIN_EXE_xgcc")).with_flags("-fchecking");
     let outcome = case.run(&compiler, Duration::from_secs(DEFAULT_TIME_LIMIT_SECONDS));
     match outcome.verdict {
         Verdict::Pass => Ok(Completion::Completed),

@@ -2,6 +2,7 @@
 
 use crate::dejagnu::directives::{Action, Directives};
 use crate::dejagnu::{messages, scans, side_script, tcl};
+use crate::platform::Platform;
 use crate::process::{self, Finished};
 use crate::suite::Suite;
 use anyhow::{Context, Result, bail};
@@ -23,6 +24,18 @@ impl Compiler {
     /// The program at `path`.
     pub fn at(path: impl Into<PathBuf>) -> Self {
         Self { program: path.into(), arguments: Vec::new() }
+    }
+
+    /// The xgcc at `path`, set to compile for the platform of the run.
+    pub fn xgcc(path: impl Into<PathBuf>) -> Self {
+        let platform = Platform::current();
+        let arguments = (!platform.is_host()).then(|| format!("--target={}", platform.triple()));
+        Self { program: path.into(), arguments: arguments.into_iter().collect() }
+    }
+
+    /// The platform's gcc.
+    pub fn gcc() -> Self {
+        Self::at(Platform::current().tool("gcc"))
     }
 
     /// A program and its first arguments, separated by spaces.
@@ -142,7 +155,8 @@ impl Case {
             }
         }
         if directives.action == Action::Run {
-            check_execution(&run_logged(Command::new(directory.path().join(format!("{stem}.exe"))))?, directives)?;
+            let program = directory.path().join(format!("{stem}.exe"));
+            check_execution(&run_logged(Platform::current().execute(program))?, directives)?;
         }
         Ok(())
     }

@@ -4,7 +4,8 @@ use anyhow::{Context, Result};
 use clap::{Parser, Subcommand};
 use std::process::ExitCode;
 use xgcc_testsuite::case::Compiler;
-use xgcc_testsuite::{bench, session};
+use xgcc_testsuite::platform::Platform;
+use xgcc_testsuite::{abi, bench, session};
 
 /// Runs xgcc's test suites and its benchmark.
 #[derive(Parser)]
@@ -12,6 +13,9 @@ struct Arguments {
     /// The compiler's command [default: the xgcc beside this program]
     #[arg(long, global = true)]
     cc: Option<String>,
+    /// Compile for this target, run under qemu-user, and compare with that target's gcc [default: the host]
+    #[arg(long, global = true)]
+    target: Option<Platform>,
     #[command(subcommand)]
     action: Action,
 }
@@ -20,21 +24,27 @@ struct Arguments {
 enum Action {
     /// Run test suites
     Run(session::Options),
+    /// Link random callers and callees with gcc's
+    Abi(abi::Options),
     /// Build and run seven real programs, beside gcc
     Bench(bench::Options),
 }
 
 fn main() -> Result<ExitCode> {
     let arguments = Arguments::parse();
+    if let Some(target) = arguments.target {
+        target.choose();
+    }
     let compiler = match arguments.cc {
         Some(command) => Compiler::from_command(&command)?,
         None => {
             let path = std::env::current_exe()?.with_file_name("xgcc");
-            Compiler::at(path.canonicalize().context("xgcc is not built; run `cargo build` or pass --cc")?)
+            Compiler::xgcc(path.canonicalize().context("xgcc is not built; run `cargo build` or pass --cc")?)
         }
     };
     let succeeded = match arguments.action {
         Action::Run(options) => session::run(&compiler, &options)?,
+        Action::Abi(options) => abi::run(&compiler, &options)?,
         Action::Bench(options) => bench::run(&compiler, &options)?,
     };
     Ok(if succeeded { ExitCode::SUCCESS } else { ExitCode::FAILURE })

@@ -1,6 +1,7 @@
 //! Runs whole suites in parallel, and judges each failure against gcc's baseline and the list of expected failures.
 
 use crate::case::{Case, Compiler, DEFAULT_TIME_LIMIT_SECONDS, Outcome, Verdict};
+use crate::platform::Platform;
 use crate::suite::{HOME, Suite};
 use crate::summary::Summary;
 use crate::{corpus, dejagnu::tcl, process};
@@ -10,7 +11,6 @@ use std::collections::HashMap;
 use std::fs::{self, File};
 use std::io::Write;
 use std::path::PathBuf;
-use std::process::Command;
 use std::sync::{Mutex, mpsc};
 use std::time::Duration;
 
@@ -51,7 +51,7 @@ pub fn run(compiler: &Compiler, options: &Options) -> Result<bool> {
     fs::create_dir_all(&options.results)?;
     let mut all_expected = true;
     for &suite in &options.suites {
-        let sum_file = options.results.join(suite.name()).with_extension("sum");
+        let sum_file = options.results.join(qualified_name(suite)).with_extension("sum");
         let mut cases = suite.cases(&options.options)?;
         let selects = |filter: &String, name: &str| name.contains(filter) || tcl::glob_matches(filter, name);
         cases.retain(|case| options.filter.is_empty() || options.filter.iter().any(|text| selects(text, &case.name)));
@@ -67,6 +67,12 @@ pub fn run(compiler: &Compiler, options: &Options) -> Result<bool> {
         all_expected &= summary.is_as_expected();
     }
     Ok(all_expected)
+}
+
+/// The suite's name in the names of files that differ between targets.
+fn qualified_name(suite: Suite) -> String {
+    let platform = Platform::current();
+    if platform.is_host() { suite.name() } else { format!("{}-{}", suite.name(), platform.cpu()) }
 }
 
 fn run_cases(
@@ -122,8 +128,8 @@ struct Baseline {
 
 impl Baseline {
     fn open(suite: Suite) -> Result<Self> {
-        let version = process::run_checked(Command::new("gcc").arg("-dumpfullversion"))?.output;
-        let path = corpus::directory()?.join(format!("baseline-gcc-{}-{}.txt", version.trim(), suite.name()));
+        let version = process::run_checked(Compiler::gcc().command().arg("-dumpfullversion"))?.output;
+        let path = corpus::directory()?.join(format!("baseline-gcc-{}-{}.txt", version.trim(), qualified_name(suite)));
         let file = File::options().create(true).append(true).open(&path)?;
         let text = fs::read_to_string(&path)?;
         let entries = text.lines().filter_map(|line| line.split_once(' '));
@@ -133,7 +139,7 @@ impl Baseline {
     fn gcc_passes(&self, case: &Case) -> bool {
         self.known.get(&case.title()).copied().unwrap_or_else(|| {
             // A generous limit, so that a busy machine does not leave a false entry.
-            let outcome = case.run(&Compiler::at("gcc"), Duration::from_secs(4 * DEFAULT_TIME_LIMIT_SECONDS));
+            let outcome = case.run(&Compiler::gcc(), Duration::from_secs(4 * DEFAULT_TIME_LIMIT_SECONDS));
             let passes = outcome.verdict == Verdict::Pass;
             // An entry that cannot be written is only found again next time.
             let _ = (&self.file).write_all(format!("{passes} {}\n", case.title()).as_bytes());
@@ -142,16 +148,16 @@ impl Baseline {
     }
 }
 
-/// The lines `TEST [OPTIONS]: REASON` of `expected/SUITE.txt`.
+/// The lines `TEST [OPTIONS]: REASON` of `expected/SUITE.txt` and `expected/SUITE-CPU.txt`.
 pub(crate) struct ExpectedFailures(HashMap<String, String>);
 
 impl ExpectedFailures {
     fn of(suite: Suite) -> Result<Self> {
-        let path = PathBuf::from(HOME).join("expected").join(suite.name()).with_extension("txt");
-        let text = fs::read_to_string(&path).unwrap_or_default();
+        let read = |name| fs::read_to_string(format!("{HOME}/expected/{name}.txt")).unwrap_or_default();
+        let text = [suite.name(), format!("{}-{}", suite.name(), Platform::current().cpu())].map(read).join("\n");
         let entries = text.lines().filter(|line| !line.is_empty() && !line.starts_with('#')).map(|line| {
             let (title, reason) =
-                line.split_once(": ").with_context(|| format!("{}: no reason: {line}", path.display()))?;
+                line.split_once(": ").with_context(|| format!("an expected failure has no reason: {line}"))?;
             Ok((title.to_owned(), reason.to_owned()))
         });
         entries.collect::<Result<_>>().map(Self)

@@ -5,6 +5,7 @@ mod programs;
 
 use crate::case::Compiler;
 use crate::corpus;
+use crate::platform::Platform;
 use crate::process::run_checked;
 use anyhow::{Context, Result, ensure};
 use programs::{PROGRAMS, Program};
@@ -65,7 +66,7 @@ fn compare(program: &Program, compiler: &Compiler, inputs: &Path, options: &Opti
     let tree = prepared_tree(program)?;
     let measure =
         |compiler: &Compiler| measure(program, &compiler.with_flags(&options.flags), &tree, inputs, options.runs);
-    let (ours, gcc) = (measure(compiler)?, measure(&Compiler::at("gcc"))?);
+    let (ours, gcc) = (measure(compiler)?, measure(&Compiler::gcc())?);
     ensure!(ours.output_checksum == gcc.output_checksum, "its output differs from that of gcc's build");
     let ratios = std::array::from_fn(|column| ours.figures[column] / gcc.figures[column]);
     print_row(program.name, std::array::from_fn(|column| format!("{:.3} {:9.2}", ratios[column], gcc.figures[column])));
@@ -101,10 +102,11 @@ fn measure(program: &Program, compiler: &Compiler, tree: &Path, inputs: &Path, r
         compiler.command().args(objects).args(["-o", "program", "-lm", "-lpthread", "-ldl"]).current_dir(&work),
     )?;
 
+    let emulated = [Platform::current().emulator(), vec!["./program".into()]].concat().join(" ");
     let mut workload = Command::new("sh");
     workload
         .arg("-ec")
-        .arg(format!("exec >output; {}; test -s output", program.workload))
+        .arg(format!("exec >output; {}; test -s output", program.workload.replace("./program", &emulated)))
         .env("INPUTS", inputs)
         .current_dir(&work);
     let mut run_seconds = f64::INFINITY;
@@ -120,6 +122,6 @@ fn measure(program: &Program, compiler: &Compiler, tree: &Path, inputs: &Path, r
 
 /// The bytes of code and read-only data.
 fn code_size(executable: &Path) -> Result<f64> {
-    let table = run_checked(Command::new("size").arg(executable))?.output;
+    let table = run_checked(Command::new(Platform::current().tool("size")).arg(executable))?.output;
     table.split_whitespace().find_map(|word| word.parse().ok()).context("cannot read the output of size")
 }

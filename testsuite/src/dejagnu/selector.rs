@@ -4,22 +4,26 @@
 //! failure, and is never hidden as unsupported.
 
 use super::tcl;
+use crate::platform::Platform;
 
-const TRIPLE: &str = "x86_64-pc-linux-gnu";
-
-/// The keywords that hold on x86-64 Linux. All others are false.
-const EFFECTIVE_TARGETS: &str = "\
-    4byte_wchar_t __float128 alloca base_quadfloat_support bswap c c99_runtime dfp dfprt divmod double64 double64plus \
-    elf exceptions fenv fenv_exceptions fenv_exceptions_double fenv_exceptions_long_double fileio float128 \
-    float128_runtime float16 float16_runtime float32 float32_runtime float32x float32x_runtime float64 float64_runtime \
-    float64x float64x_runtime fpic gas gld global_constructor hard_float indirect_calls indirect_jumps inf \
-    init_priority int128 int32 int32plus inttypes_types issignaling label_values large_double large_initializer \
-    large_long_double libc_has_complex_functions longlong64 lp64 lra mempcpy mmap named_sections native non_bionic \
-    non_strict_align non_strict_prototype nonlocal_goto pcc_bitfield_type_matters pie pie_enabled pthread pthread_h \
-    ptr32plus ptr_eq_long return_address scheduling shared signal size20plus size24plus size32plus sqrt_insn sse \
-    sse2 sse2_runtime sse_runtime static stdint_types stdint_types_mbig_endian store_merge stpcpy sync_char_short \
-    sync_int_long sync_long_long sync_long_long_runtime sysconf tgmath_h tls tls_native tls_runtime trampolines \
-    trapping ucn ucn_nocache untyped_assembly unwrapped vect_int wchar wchar_t_char32_t_compatible weak_undefined";
+/// The keywords that hold on all three platforms, and those that hold on one. All others are false.
+const COMMON_KEYWORDS: &str = "\
+    4byte_wchar_t alloca bswap c c99_runtime double64 double64plus elf exceptions fenv fenv_exceptions \
+    fenv_exceptions_double fenv_exceptions_long_double fileio float128 float128_runtime float32 float32_runtime \
+    float32x float32x_runtime float64 float64_runtime float64x float64x_runtime fpic gas gld global_constructor \
+    hard_float indirect_calls indirect_jumps inf init_priority int128 int32 int32plus inttypes_types issignaling \
+    label_values large_double large_initializer large_long_double libc_has_complex_functions longlong64 lp64 lra \
+    mempcpy mmap named_sections native non_bionic non_strict_prototype nonlocal_goto pcc_bitfield_type_matters pie \
+    pie_enabled pthread pthread_h ptr32plus ptr_eq_long return_address scheduling shared signal size20plus \
+    size24plus size32plus sqrt_insn static stdint_types stdint_types_mbig_endian stpcpy sync_int_long sync_long_long \
+    sync_long_long_runtime sysconf tgmath_h tls tls_native tls_runtime trampolines trapping ucn ucn_nocache \
+    untyped_assembly unwrapped wchar wchar_t_char32_t_compatible weak_undefined";
+const X86_64_KEYWORDS: &str = "\
+    __float128 base_quadfloat_support dfp dfprt divmod float16 float16_runtime non_strict_align sse sse2 \
+    sse2_runtime sse_runtime store_merge vect_int sync_char_short";
+const AARCH64_KEYWORDS: &str = "\
+    aarch64_little_endian float16 float16_runtime non_strict_align store_merge sync_char_short vect_int";
+const RISCV64_KEYWORDS: &str = "rv64";
 
 /// Evaluates a selector, given without its outer braces.
 pub fn holds(selector: &str) -> bool {
@@ -44,10 +48,15 @@ pub fn any_holds(words: &[String]) -> bool {
 }
 
 fn is_true(word: &str) -> bool {
+    let (triple, keywords) = match Platform::current() {
+        Platform::X86_64 => ("x86_64-pc-linux-gnu", X86_64_KEYWORDS),
+        Platform::AArch64 => ("aarch64-unknown-linux-gnu", AARCH64_KEYWORDS),
+        Platform::RiscV64 => ("riscv64-unknown-linux-gnu", RISCV64_KEYWORDS),
+    };
     match word.strip_prefix('!') {
         Some(negated) => !is_true(negated),
-        None if word.contains(['-', '*']) => tcl::glob_matches(word, TRIPLE),
-        None => EFFECTIVE_TARGETS.split(' ').any(|keyword| keyword == word),
+        None if word.contains(['-', '*']) => tcl::glob_matches(word, triple),
+        None => COMMON_KEYWORDS.split(' ').chain(keywords.split(' ')).any(|keyword| keyword == word),
     }
 }
 
@@ -71,6 +80,7 @@ impl Applicability {
 
 #[test]
 fn selectors_combine() {
+    Platform::X86_64.choose();
     for selector in ["*-*-*", "arm*-*-* x86_64-*-*", " ! ia32 ", "{ i?86-*-* x86_64-*-* } && { ! { ilp32 || x32 } }"] {
         assert!(holds(selector), "{selector}");
     }
