@@ -46,7 +46,7 @@ impl<'a> Manager<'a> {
         let mut program = self.phase("gimplify", || xgcc_gimple::gimplify(unit, &target));
         program.functions.iter().for_each(|function| self.observe("gimple", function, &program.module));
         self.threads = Threads::new(self.settings.jobs, program.functions.iter().map(Function::value_count).sum());
-        let mut assembly = vec![xgcc_rtl::output_file_start(file_name)];
+        let mut assembly = vec![xgcc_rtl::output_file_start(file_name, &program.module)];
         let mut has_failed =
             |program: &mut Program| program.diagnostics.drain(..).map(&mut *report).fold(false, std::ops::BitOr::bitor);
         for stage in PIPELINE {

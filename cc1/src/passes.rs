@@ -27,9 +27,9 @@ pub const PIPELINE: &[Stage] = &[
         rtl("loop2_invariant",  Level(1),   rtl::hoist_invariants),
         rtl("ira",              Required,   rtl::allocate_registers),
         rtl("pro_and_epilogue", Required,   rtl::lay_out_frame),
-        rtl("jump2",            Level(1),   rtl::clean_up_cfg),
-        rtl("peephole2",        Level(1),   rtl::peephole),
-        rtl("bbro",             Level(1),   rtl::reorder_blocks),
+        rtl("jump2",            Required,   rtl::clean_up_cfg),
+        rtl("peephole2",        Required,   rtl::peephole),
+        rtl("bbro",             Required,   rtl::reorder_blocks),
     ]),
 ];
 

@@ -55,7 +55,7 @@ impl<'a> ConstraintWriter<'a> {
             let mut parts = Vec::new();
             for name in names {
                 if let Constraint::Test(test) = &self.definitions.constraints[*name] {
-                    parts.push(format!("({})", predicates::expression(self.definitions, test)?));
+                    parts.push(predicates::expression(self.definitions, test)?);
                 }
             }
             text += &predicates::test_function(&format!("constraint_{number}"), &parts.join(" || "));

@@ -92,8 +92,9 @@ impl<'a> TemplateReader<'a> {
                 let operand = Operand { constraint: constraint(rest)?, is_scratch: true, ..declared("") };
                 Rtx::Operand(self.declare(number, operand)?)
             }
-            ("match_operator", [number, predicate, sides]) => {
-                Rtx::Operator(self.declare(number, declared(predicate.text()?))?, self.vector(sides)?)
+            ("match_operator", [number, predicate, sides, rest @ ..]) => {
+                let operand = Operand { constraint: constraint(rest)?, ..declared(predicate.text()?) };
+                Rtx::Operator(self.declare(number, operand)?, self.vector(sides)?)
             }
             ("match_dup", [number]) => Rtx::Operand(self.mention(number)?),
             ("match_op_dup", [number, sides]) => Rtx::Operator(self.mention(number)?, self.vector(sides)?),

@@ -1,0 +1,208 @@
+//! The System V calling convention, section 3.2.3 of its x86-64 supplement.
+
+use smallvec::{SmallVec, smallvec};
+use xgcc_gimple::{Extension, Kind, Module, Passing, Shape, Signature, Type};
+use xgcc_rtl::{CallLayout, Mode, Part, Place, Placement, Reg, mode_of};
+
+use crate::description::{AX, CX, DI, DX, R8, R9, SI, ST0, ST1};
+use crate::registers::sse;
+
+pub const INTEGER_ARGUMENTS: [Reg; 6] = [DI, SI, DX, CX, R8, R9];
+pub const SSE_ARGUMENT_COUNT: u32 = 8;
+
+/// The class of an eightbyte.
+#[derive(Clone, Copy, PartialEq)]
+enum Class {
+    None,
+    Integer,
+    Sse,
+    SseUp,
+    X87,
+    X87Up,
+    Memory,
+}
+
+/// Which registers a piece takes; the first two index [`CallLayout::registers_used`].
+#[derive(Clone, Copy, PartialEq)]
+pub enum Bank {
+    Integer,
+    Sse,
+    X87,
+}
+
+#[derive(Clone, Copy)]
+pub struct Piece {
+    pub bank: Bank,
+    pub offset: u32,
+    pub size: u32,
+    pub mode: Mode,
+}
+
+/// How a value travels if there are registers for it.
+pub struct Classified {
+    pub size: u32,
+    pub align: u32,
+    /// None for the class MEMORY.
+    pub pieces: Option<SmallVec<[Piece; 2]>>,
+}
+
+pub fn lay_out_call(signature: &Signature, module: &Module) -> CallLayout {
+    let mut layout = CallLayout::default();
+    place_result(&mut layout, signature.result, module);
+    for &(passing, ty) in &signature.parameters {
+        let placement = place_argument(&mut layout, passing, &classify(passing, ty, module));
+        layout.arguments.push(placement);
+    }
+    layout.variadic_count = signature.named.map(|_| (AX, layout.registers_used[Bank::Sse as usize].into()));
+    layout
+}
+
+fn place_result(layout: &mut CallLayout, (passing, ty): (Passing, Type), module: &Module) {
+    if matches!(passing, Passing::Scalar(_)) && ty.is_void() {
+        return;
+    }
+    let Some(pieces) = classify(passing, ty, module).pieces else {
+        let pointer = Piece { bank: Bank::Integer, offset: 0, size: 8, mode: Mode::DI };
+        layout.result = Placement { parts: smallvec![pointer.at(Place::Register(DI))], by_reference: true };
+        (layout.returned_pointer, layout.registers_used[Bank::Integer as usize]) = (Some(AX), 1);
+        return;
+    };
+    let mut registers = [[AX, DX], [sse(0), sse(1)], [ST0, ST1]].map(IntoIterator::into_iter);
+    let part = |piece: &Piece| {
+        piece.at(Place::Register(registers[piece.bank as usize].next().expect("a value has at most two pieces")))
+    };
+    layout.result.parts = pieces.iter().map(part).collect();
+}
+
+fn place_argument(layout: &mut CallLayout, passing: Passing, value: &Classified) -> Placement {
+    let used = &mut layout.registers_used;
+    let limits = [INTEGER_ARGUMENTS.len() as u32, SSE_ARGUMENT_COUNT];
+    let mut parts: SmallVec<[Part; 2]> = match value.registers_needed() {
+        Some(needed) if (0..2).all(|bank| used[bank] + needed[bank] <= limits[bank]) => {
+            let part = |piece: &Piece| {
+                let number = used[piece.bank as usize] as usize;
+                used[piece.bank as usize] += 1;
+                piece.at(Place::Register(if piece.bank == Bank::Integer {
+                    INTEGER_ARGUMENTS[number]
+                } else {
+                    sse(number)
+                }))
+            };
+            value.pieces.iter().flatten().map(part).collect()
+        }
+        _ => {
+            let start = layout.stack_bytes.next_multiple_of(value.align.max(8));
+            layout.stack_bytes = start + value.size.next_multiple_of(8);
+            layout.stack_alignment = layout.stack_alignment.max(value.align);
+            match (passing, &value.pieces) {
+                (Passing::Scalar(_), Some(pieces)) => {
+                    pieces.iter().map(|piece| piece.at(Place::Stack(start + piece.offset))).collect()
+                }
+                _ => smallvec![
+                    Piece { bank: Bank::Integer, offset: 0, size: value.size, mode: Mode::Void }
+                        .at(Place::Stack(start))
+                ],
+            }
+        }
+    };
+    // The ABI does not ask for it, but other compilers count on narrow integers being extended to 32 bits.
+    if let (Passing::Scalar(extension), [part]) = (passing, &mut parts[..])
+        && part.mode < Mode::SI
+    {
+        (part.mode, part.extension) = (Mode::SI, extension);
+    }
+    Placement { parts, by_reference: false }
+}
+
+pub fn classify(passing: Passing, ty: Type, module: &Module) -> Classified {
+    if let Passing::Aggregate(shape) = passing {
+        let shape = &module.shapes[shape];
+        return Classified { size: shape.size as u32, align: shape.align, pieces: aggregate_pieces(shape) };
+    }
+    let (mode, size) = (mode_of(ty).expect("a scalar has a mode"), ty.bytes());
+    let pieces = match mode {
+        Mode::TI => {
+            [0, 8].iter().map(|&offset| Piece { bank: Bank::Integer, offset, size: 8, mode: Mode::DI }).collect()
+        }
+        Mode::XF => smallvec![Piece { bank: Bank::X87, offset: 0, size, mode }],
+        _ => {
+            smallvec![Piece { bank: if mode.is_integer() { Bank::Integer } else { Bank::Sse }, offset: 0, size, mode }]
+        }
+    };
+    Classified { size, align: size, pieces: Some(pieces) }
+}
+
+fn aggregate_pieces(shape: &Shape) -> Option<SmallVec<[Piece; 2]>> {
+    let extended = |offset| Piece { bank: Bank::X87, offset, size: 16, mode: Mode::XF };
+    if shape.is_complex && shape.fields.first().is_some_and(|field| field.ty.kind == Kind::Extended) {
+        return Some(smallvec![extended(0), extended(16)]);
+    }
+    let classes = eightbyte_classes(shape)?;
+    let mut pieces = SmallVec::new();
+    for (class, offset) in classes.into_iter().zip([0, 8]) {
+        let size = (shape.size as u32).saturating_sub(offset).min(8);
+        pieces.push(match (class, classes) {
+            (Class::None, _) | (Class::SseUp, [Class::Sse, _]) | (Class::X87Up, [Class::X87, _]) => continue,
+            (Class::Integer, _) => {
+                Piece { bank: Bank::Integer, offset, size, mode: Mode::integer(size.next_power_of_two()) }
+            }
+            (Class::Sse, [_, Class::SseUp]) => Piece { bank: Bank::Sse, offset, size: 16, mode: Mode::V2DI },
+            (Class::Sse | Class::SseUp, _) => {
+                Piece { bank: Bank::Sse, offset, size, mode: if size <= 4 { Mode::SF } else { Mode::DF } }
+            }
+            (Class::X87, [_, Class::X87Up]) => extended(0),
+            (Class::X87 | Class::X87Up | Class::Memory, _) => return None,
+        });
+    }
+    Some(pieces)
+}
+
+fn eightbyte_classes(shape: &Shape) -> Option<[Class; 2]> {
+    let mut classes = [Class::None; 2];
+    (shape.size <= 16).then_some(())?;
+    for field in &shape.fields {
+        let (ty, size) = (field.ty, field.ty.bytes());
+        (field.offset % size == 0).then_some(())?;
+        let own: &[Class] = match size {
+            _ if ty.kind == Kind::Extended && !ty.is_vector() => &[Class::X87, Class::X87Up],
+            // A vector of one floating-point lane has no register.
+            _ if ty.is_vector() && ty.is_float() && ty.lanes() == 1 => return None,
+            _ if ty.is_integral() || ty.is_vector() && !ty.is_float() && size < 8 => {
+                &[Class::Integer; 2][..size.div_ceil(8) as usize]
+            }
+            16 => &[Class::Sse, Class::SseUp],
+            _ => &[Class::Sse],
+        };
+        for (known, &new) in classes[field.offset as usize / 8..].iter_mut().zip(own) {
+            *known = known.merge(new);
+        }
+    }
+    Some(classes)
+}
+
+impl Class {
+    fn merge(self, other: Class) -> Class {
+        match (self, other) {
+            _ if self == other => self,
+            (Class::None, class) | (class, Class::None) => class,
+            (Class::Memory, _) | (_, Class::Memory) => Class::Memory,
+            (Class::Integer, _) | (_, Class::Integer) => Class::Integer,
+            (Class::X87 | Class::X87Up, _) | (_, Class::X87 | Class::X87Up) => Class::Memory,
+            _ => Class::Sse,
+        }
+    }
+}
+
+impl Classified {
+    /// How many integer and SSE registers it takes as an argument; none if it goes on the stack.
+    pub fn registers_needed(&self) -> Option<[u32; 2]> {
+        let pieces = self.pieces.as_ref().filter(|pieces| pieces.iter().all(|piece| piece.bank != Bank::X87))?;
+        Some([Bank::Integer, Bank::Sse].map(|bank| pieces.iter().filter(|piece| piece.bank == bank).count() as u32))
+    }
+}
+
+impl Piece {
+    fn at(&self, place: Place) -> Part {
+        Part { offset: self.offset, size: self.size, mode: self.mode, extension: Extension::None, place }
+    }
+}

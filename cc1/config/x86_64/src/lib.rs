@@ -1,0 +1,149 @@
+//! The x86-64 target, under the System V ABI. Its instructions are in `md/`.
+
+mod abi;
+mod address;
+mod frame;
+mod print;
+mod registers;
+mod variadic;
+
+/// The tables generated from `md/`.
+pub mod description {
+    use xgcc_rtl::description::*;
+
+    use crate::registers::{GENERAL, SSE, X87};
+    use crate::{magnitude_mask, sign_mask};
+
+    include!(concat!(env!("OUT_DIR"), "/description.rs"));
+}
+
+use xgcc_gimple::{Module, Passing, Signature, Type};
+use xgcc_rtl::description::Description;
+use xgcc_rtl::{
+    Address, CallLayout, Emitter, FrameLayout, FrameRequest, Isa, Mode, Operand, Options, Printer, Reg, RegSet,
+    Registers, SymbolReference, Syntax, Target,
+};
+
+pub struct X86_64;
+
+static SYNTAX: Syntax = Syntax {
+    comment: "#",
+    instruction_alignment: 1,
+    function_alignment: ".p2align 4",
+    loop_alignment: ".p2align 4",
+    has_dialects: true,
+};
+
+impl Target for X86_64 {
+    fn description(&self) -> &'static Description {
+        &description::DESCRIPTION
+    }
+
+    fn registers(&self) -> &'static Registers {
+        &registers::REGISTERS
+    }
+
+    fn syntax(&self) -> &'static Syntax {
+        &SYNTAX
+    }
+
+    fn register_class(&self, mode: Mode, _: Isa) -> RegSet {
+        match mode {
+            Mode::XF | Mode::Void => RegSet::EMPTY,
+            _ if mode.is_integer() || mode == Mode::HF => registers::GENERAL,
+            _ => registers::SSE,
+        }
+    }
+
+    fn is_legitimate_address(&self, address: &Address, _: Mode, options: &Options) -> bool {
+        address::is_legitimate(address, options)
+    }
+
+    fn symbol_address(&self, emitter: &mut Emitter, symbol: SymbolReference) -> Address {
+        address::of_symbol(emitter, symbol)
+    }
+
+    fn callee(&self, emitter: &mut Emitter, symbol: SymbolReference) -> Operand {
+        address::callee(symbol, emitter.context.options)
+    }
+
+    fn lay_out_call(&self, signature: &Signature, module: &Module) -> CallLayout {
+        abi::lay_out_call(signature, module)
+    }
+
+    fn save_variadic_registers(&self, emitter: &mut Emitter, layout: &CallLayout) -> Address {
+        variadic::save_registers(emitter, layout)
+    }
+
+    fn va_start(&self, emitter: &mut Emitter, list: Reg, layout: &CallLayout, saved: Address) {
+        variadic::start(emitter, Address::in_register(list), layout, saved);
+    }
+
+    fn va_arg(&self, emitter: &mut Emitter, list: Reg, passing: Passing, ty: Type) -> Reg {
+        variadic::next_argument(emitter, Address::in_register(list), passing, ty)
+    }
+
+    /// `movabs $function, %r11; movabs $chain, %r10; jmp *%r11`.
+    fn init_trampoline(&self, emitter: &mut Emitter, buffer: Reg, function: Operand, chain: Operand) {
+        let code =
+            |bytes: [u8; 4], mode: Mode| (mode, Operand::Integer(mode.truncate(i32::from_le_bytes(bytes).into())));
+        let pieces = [
+            code([0x49, 0xbb, 0, 0], Mode::HI),
+            (Mode::DI, function),
+            code([0x49, 0xba, 0, 0], Mode::HI),
+            (Mode::DI, chain),
+            code([0x41, 0xff, 0xe3, 0x90], Mode::SI),
+        ];
+        pieces.into_iter().fold(Address::in_register(buffer), |address, (mode, value)| {
+            emitter.store(mode, address, value);
+            address.plus(mode.bytes() as i32)
+        });
+    }
+
+    fn lay_out_frame(&self, frame: &FrameRequest, options: &Options) -> FrameLayout {
+        frame::lay_out(frame, options)
+    }
+
+    fn prologue(&self, emitter: &mut Emitter, frame: &FrameRequest, layout: &FrameLayout) {
+        frame::prologue(emitter, frame, layout);
+    }
+
+    fn epilogue(&self, emitter: &mut Emitter, frame: &FrameRequest, layout: &FrameLayout) {
+        frame::epilogue(emitter, frame, layout);
+    }
+
+    fn print_operand(&self, printer: &mut Printer, operand: &Operand, mode: Mode, modifier: Option<u8>) -> bool {
+        print::operand(printer, operand, mode, modifier).is_some()
+    }
+
+    fn register_named(&self, name: &str) -> Option<Reg> {
+        registers::named(name)
+    }
+
+    fn flag_output(&self, condition: &str, number: usize) -> Option<String> {
+        let positive = condition.strip_prefix('n').unwrap_or(condition);
+        let is_known =
+            matches!(positive, "a" | "ae" | "b" | "be" | "c" | "e" | "g" | "ge" | "l" | "le" | "o" | "p" | "s" | "z");
+        is_known.then(|| format!("set{condition}\t%b{number}\n\tmovzbl\t%b{number}, %k{number}"))
+    }
+
+    /// The x87 inputs that the statement neither overwrote nor popped are still on the stack.
+    fn after_asm(&self, emitter: &mut Emitter, inputs: RegSet, written: RegSet) {
+        ((inputs & registers::X87) - written).iter().for_each(|_| emitter.push(description::X87_POP, &[]));
+    }
+}
+
+/// A constant with the sign bit of each lane set.
+fn sign_mask(emitter: &mut Emitter, mode: Mode) -> Operand {
+    emitter.constant(Mode::V2DI, sign_bits(mode))
+}
+
+/// A constant with all but the sign bit of each lane set.
+fn magnitude_mask(emitter: &mut Emitter, mode: Mode) -> Operand {
+    emitter.constant(Mode::V2DI, !sign_bits(mode))
+}
+
+fn sign_bits(mode: Mode) -> u128 {
+    let bits = mode.lane().bits();
+    (1..=128 / bits).fold(0, |mask, lane| mask | 1 << (lane * bits - 1))
+}

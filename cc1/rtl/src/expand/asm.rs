@@ -1,0 +1,288 @@
+//! Inline assembly.
+//!
+//! Each `asm` statement becomes a pattern of its own, with the one alternative that suits its operands, so that the
+//! allocator and final treat it as they do any insn. Such a pattern lives as long as the compiler runs.
+
+use xgcc_gimple::{Asm, AsmId, AsmPlace, Block, Value};
+
+use super::Expander;
+use crate::description::{Constraint, Implicit, OperandInfo, Pattern, PatternFlags, Predicate, Role, any_operand};
+use crate::emit::mode_of;
+use crate::{Address, Anchor, Argument, Exit, Mode, Operand, Reg, RegSet, Stability};
+
+/// What one operand allows in the chosen alternative.
+#[derive(Default)]
+struct Allowed {
+    registers: RegSet,
+    tests: Vec<Predicate>,
+    tied: Option<u8>,
+    is_early_clobber: bool,
+}
+
+/// An `asm` insn being put together.
+#[derive(Default)]
+struct Builder {
+    template: String,
+    operands: Vec<Operand>,
+    infos: Vec<OperandInfo>,
+    constraints: Vec<Constraint>,
+    /// Values that have no register class, and the hard registers that they pass through.
+    loads: Vec<(Mode, Reg, Operand)>,
+}
+
+impl Expander<'_> {
+    pub(super) fn inline_asm(&mut self, value: Value, id: AsmId, block: Block) {
+        let (function, asm) = (self.function, &self.function.asms[id]);
+        let mut builder =
+            Builder { template: String::from_utf8_lossy(&asm.template).into_owned(), ..Builder::default() };
+        if asm.is_basic {
+            builder.template =
+                ["%", "{", "|", "}"].iter().fold(builder.template, |text, c| text.replace(c, &format!("%{c}")));
+        }
+        match self.add_operands(&mut builder, asm, function.operands(value)).and_then(|()| self.clobbers(asm)) {
+            Ok(clobbers) => self.emit_asm(builder, value, asm, clobbers, block),
+            Err(message) => self.emitter.error(message),
+        }
+        if asm.is_goto {
+            self.take_edge(function[block].successors[0]);
+        }
+    }
+
+    /// The output was left in place by `inline_asm`, unless that reported an error.
+    pub(super) fn asm_output(&mut self, value: Value, asm: Value, number: u32) -> Argument {
+        match self.asm_outputs.get(&(asm, number)) {
+            Some(&operand) => Argument::One(operand),
+            None => self.new_place(value),
+        }
+    }
+
+    fn add_operands(&mut self, builder: &mut Builder, asm: &Asm, values: &[Value]) -> Result<(), String> {
+        let (addresses, inputs) = values.split_at(values.len() - asm.inputs.len());
+        let alternative = self.best_alternative(asm, inputs);
+        let mut addresses = addresses.iter();
+        for (number, output) in asm.outputs.iter().enumerate() {
+            let mut constraint = &*output.constraint;
+            if let Some(condition) = constraint.strip_prefix("=@cc") {
+                let setter = self.emitter.context.target.flag_output(condition, number);
+                builder.template += &format!("\n\t{}", setter.ok_or(format!("unknown asm flag output '{condition}'"))?);
+                constraint = "=r";
+            }
+            let (allowed, mode) =
+                (self.allowed(constraint, alternative, &output.place)?, mode_of(output.ty).unwrap_or(Mode::Void));
+            let operand = match output.place {
+                AsmPlace::Memory => {
+                    self.memory_operand(*addresses.next().expect("an output in memory has an address"), mode)
+                }
+                _ => self.register_operand(&allowed, mode, builder)?,
+            };
+            builder.add(operand, mode, Role::Output, &allowed);
+        }
+        for (input, &value) in asm.inputs.iter().zip(inputs) {
+            let allowed = self.allowed(&input.constraint, alternative, &input.place)?;
+            let (operand, mode) = match input.place {
+                AsmPlace::Memory => (self.memory_operand(value, Mode::Void), Mode::Void),
+                _ => (self.input_operand(value, &allowed, builder)?, self.mode(value)),
+            };
+            builder.add(operand, mode, Role::Input, &allowed);
+        }
+        Ok(())
+    }
+
+    /// The first alternative in which each input that is no constant can be in a register or in memory.
+    fn best_alternative(&self, asm: &Asm, inputs: &[Value]) -> usize {
+        let count = asm.inputs.first().map_or(1, |input| input.constraint.split(',').count());
+        let suits = |alternative| {
+            asm.inputs.iter().zip(inputs).all(|(input, &value)| {
+                self.allowed(&input.constraint, alternative, &input.place).is_ok_and(|allowed| {
+                    let constant = self
+                        .as_asm_constant(value)
+                        .is_some_and(|constant| self.passes(&allowed, &constant, Mode::Void));
+                    constant
+                        || input.place == AsmPlace::Memory
+                        || !allowed.registers.is_empty()
+                        || allowed.tied.is_some()
+                })
+            })
+        };
+        (0..count).find(|&alternative| suits(alternative)).unwrap_or(0)
+    }
+
+    fn allowed(&self, constraint: &str, alternative: usize, place: &AsmPlace) -> Result<Allowed, String> {
+        let context = self.emitter.context;
+        let letters = constraint.split(',').nth(alternative).unwrap_or(constraint);
+        let letters = letters.split('#').next().unwrap_or(letters).replace(['g', 'X'], "rmi");
+        let mut allowed = Allowed { is_early_clobber: letters.contains('&'), ..Allowed::default() };
+        let mut rest = letters.trim_start_matches(|c: char| !c.is_alphanumeric());
+        while !rest.is_empty() {
+            let digits = rest.find(|c: char| !c.is_ascii_digit()).unwrap_or(rest.len());
+            let known = context.description.constraints.iter().filter(|(name, _)| rest.starts_with(name));
+            if let Some((name, constraint)) = known.max_by_key(|(name, _)| name.len()) {
+                allowed.registers |= constraint.registers;
+                allowed.tests.extend(constraint.test);
+                rest = &rest[name.len()..];
+            } else {
+                allowed.tied =
+                    Some(rest[..digits].parse().map_err(|_| format!("impossible constraint '{constraint}' in 'asm'"))?);
+                rest = &rest[digits..];
+            }
+            rest = rest.trim_start_matches(|c: char| !c.is_alphanumeric());
+        }
+        if let AsmPlace::Register(name) = place {
+            let register = context.target.register_named(name).ok_or(format!("invalid register name '{name}'"))?;
+            (allowed.registers, allowed.tests) = (RegSet::of(&[register]), Vec::new());
+        }
+        Ok(allowed)
+    }
+
+    fn passes(&self, allowed: &Allowed, operand: &Operand, mode: Mode) -> bool {
+        allowed.tests.iter().any(|test| test(operand, mode, self.emitter.body.isa))
+    }
+
+    fn memory_operand(&mut self, pointer: Value, mode: Mode) -> Operand {
+        let address = self.address(pointer, 0);
+        self.emitter.memory(
+            if mode == Mode::Void { self.emitter.word() } else { mode },
+            Address { stability: Stability::Volatile, ..address },
+        )
+    }
+
+    /// A new pseudo, or a hard register if the mode lives in memory.
+    fn register_operand(&mut self, allowed: &Allowed, mode: Mode, builder: &Builder) -> Result<Operand, String> {
+        let usable = RegSet::of(self.emitter.context.registers.allocation_order);
+        if allowed.registers.is_empty() || mode == self.emitter.double_word() || mode == Mode::Void {
+            return Err("impossible constraint in 'asm'".to_owned());
+        }
+        if allowed.registers.intersects(usable)
+            || allowed.registers.contains(self.emitter.context.registers.stack_pointer)
+        {
+            return match self.emitter.has_registers_for(mode) {
+                true => Ok(self.emitter.new_pseudo(mode).into()),
+                false => Err("inconsistent operand constraints in an 'asm'".to_owned()),
+            };
+        }
+        let taken: RegSet = builder.loads.iter().map(|load| load.1).collect();
+        let register = (allowed.registers - taken).iter().next().ok_or("'asm' operand has impossible constraints")?;
+        Ok(register.into())
+    }
+
+    fn as_asm_constant(&self, value: Value) -> Option<Operand> {
+        let Some(address) = self.function.as_address(value) else {
+            return self.function.as_integer(value).map(Into::into);
+        };
+        let anchor = match address.base {
+            xgcc_gimple::AddressBase::Symbol(symbol) => Anchor::Symbol(symbol),
+            xgcc_gimple::AddressBase::Label(label) => Anchor::Label(label),
+            xgcc_gimple::AddressBase::Slot(_) => return None,
+        };
+        Some(Operand::Address(Address::of(anchor).plus(address.offset.try_into().ok()?)))
+    }
+
+    fn input_operand(&mut self, value: Value, allowed: &Allowed, builder: &mut Builder) -> Result<Operand, String> {
+        let mode = self.mode(value);
+        let is_fixed = !self.emitter.context.options.is_position_independent();
+        let constant =
+            self.as_asm_constant(value).filter(|c| c.integer().is_some() || is_fixed || allowed.registers.is_empty());
+        if let Some(constant) = constant.filter(|constant| self.passes(allowed, constant, mode)) {
+            return Ok(constant);
+        }
+        let input = self.argument(value);
+        let place = match allowed.tied.map(|output| builder.operands.get(usize::from(output))) {
+            Some(Some(&Operand::Reg(output))) if output.is_hard() => output.into(),
+            Some(Some(Operand::Reg(_))) if !self.is_double_word(value) => self.emitter.new_pseudo(mode).into(),
+            Some(Some(&memory @ Operand::Memory(_))) => memory,
+            Some(_) => return Err("matching constraint references invalid operand number".to_owned()),
+            None => match self.register_operand(allowed, mode, builder) {
+                Ok(register) => register,
+                Err(message) => {
+                    let memory = Operand::Memory(self.emitter.temporary(mode));
+                    let pointer = Operand::Address(Address::in_register(Reg::new(Reg::FIRST_PSEUDO)));
+                    if !self.passes(allowed, &memory, mode) && self.passes(allowed, &pointer, mode) {
+                        return Ok(Operand::Address(Address::in_register(self.register(value))));
+                    }
+                    self.passes(allowed, &memory, mode).then_some(memory).ok_or(message)?
+                }
+            },
+        };
+        match place {
+            Operand::Memory(address) => self.emitter.store_argument(mode, address, input),
+            Operand::Reg(register) if register.is_hard() => builder.loads.push((mode, register, input.one())),
+            _ => self.emitter.emit_move(mode, place, input.one()),
+        }
+        Ok(place)
+    }
+
+    fn clobbers(&self, asm: &Asm) -> Result<RegSet, String> {
+        let named = |name: &str| {
+            self.emitter.context.target.register_named(name).ok_or(format!("unknown register name '{name}' in 'asm'"))
+        };
+        let registers =
+            asm.clobbers.iter().filter(|name| !matches!(&***name, "memory" | "cc" | "flags" | "fpsr" | "dirflag"));
+        registers.map(|name| named(name)).collect()
+    }
+
+    fn emit_asm(&mut self, mut builder: Builder, value: Value, asm: &Asm, clobbers: RegSet, block: Block) {
+        let edges = &self.function[block].successors;
+        for label in (1..edges.len() as u32).filter(|_| asm.is_goto) {
+            builder.add(
+                Operand::Label(label),
+                Mode::Void,
+                Role::Input,
+                &Allowed { tests: vec![any_operand], ..Allowed::default() },
+            );
+        }
+        let Builder { template, operands, infos, constraints, mut loads } = builder;
+        let mut flags = PatternFlags::ASM;
+        flags.set(PatternFlags::VOLATILE, asm.is_volatile || asm.is_basic || asm.outputs.is_empty());
+        flags.set(PatternFlags::CLOBBERS_MEMORY, asm.clobbers.iter().any(|name| &**name == "memory"));
+        flags.set(PatternFlags::JUMP, asm.is_goto);
+        let pattern = Box::leak(Box::new(Pattern {
+            name: "asm",
+            flags,
+            operands: infos.leak(),
+            constraints: constraints.leak(),
+            implicit: Implicit { clobbers, ..Implicit::default() },
+            output: vec![&*template.leak()].leak(),
+            ..Pattern::EMPTY
+        }));
+        loads.sort_by_key(|load| load.1);
+        let loaded = self.emitter.load_registers(&loads.into());
+        self.emitter.push(pattern, &operands);
+        if asm.is_goto {
+            let mut successors: Vec<_> = edges[1..].iter().map(|&edge| self.successor(edge)).collect();
+            let fall_through = self.emitter.new_block(1.0);
+            successors.insert(0, crate::Successor { block: fall_through, probability: 0.9 });
+            self.emitter.end_block(Exit::AsmGoto, &successors);
+            self.emitter.start_block(fall_through);
+        }
+        let written = self.record_outputs(value, asm, pattern, &operands);
+        self.emitter.context.target.after_asm(&mut self.emitter, loaded, written | clobbers);
+    }
+
+    /// Gives the hard registers among the outputs. They are read in rising order, as a register stack needs.
+    fn record_outputs(&mut self, value: Value, asm: &Asm, pattern: &Pattern, operands: &[Operand]) -> RegSet {
+        let mut outputs: Vec<_> =
+            (0..asm.outputs.len()).filter_map(|number| Some((operands[number].reg()?, number))).collect();
+        outputs.sort();
+        for &(register, number) in &outputs {
+            let mode = pattern.operands[number].mode;
+            let result = if register.is_hard() { self.emitter.copy(mode, register.into()) } else { register.into() };
+            self.asm_outputs.insert((value, number as u32), result);
+        }
+        outputs.iter().map(|output| output.0).filter(|register| register.is_hard()).collect()
+    }
+}
+
+impl Builder {
+    /// An operand that is not a register stays as it is; a register may be spilled if the user allows memory.
+    fn add(&mut self, operand: Operand, mode: Mode, role: Role, allowed: &Allowed) {
+        let is_register = operand.reg().is_some();
+        self.operands.push(operand);
+        self.infos.push(OperandInfo { mode, role, is_early_clobber: allowed.is_early_clobber, predicate: any_operand });
+        let spilled = Operand::Memory(Address::of(Anchor::IncomingArguments));
+        let test = match is_register {
+            true => allowed.tests.iter().copied().find(|test| test(&spilled, mode, crate::Isa::empty())),
+            false => Some(any_operand as Predicate),
+        };
+        self.constraints.push(Constraint::new(allowed.registers, allowed.tied.filter(|_| is_register), test));
+    }
+}

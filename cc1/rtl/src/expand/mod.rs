@@ -1,0 +1,296 @@
+//! Expand: from GIMPLE in SSA form to RTL.
+//!
+//! Blocks are expanded in reverse postorder, so a value is known before its uses. Each SSA name gets a pseudo that is
+//! written once; each PHI gets one that is written on the edges into its block. A statement that only ever serves
+//! as part of an address or as the test of a branch is not expanded in its place but within each use (see `demand`).
+
+mod address;
+mod asm;
+mod atomic;
+mod call;
+mod control;
+mod demand;
+mod stack;
+mod statement;
+mod switch;
+
+use cranelift_entity::{EntityRef, SecondaryMap};
+use rustc_hash::FxHashMap;
+use xgcc_gimple::{Block, Capabilities, Code, Edge, Function, FunctionFlags, Loops, Slot, Type, Value};
+use xgcc_support::{Diagnostic, TargetFacts};
+
+use crate::emit::mode_of;
+use crate::{
+    Address, Argument, BlockId, Body, CallLayout, Context, Emitter, FrameSlot, Isa, Loop, Mode, Operand, Optab, Reg,
+    Target, Words,
+};
+use demand::Demand;
+
+pub fn expand(function: &Function, context: &Context) -> Body {
+    let mut body = Body::new(function.symbol, function.flags, function.location, context.facts.features);
+    select_features(&mut body, function, context.facts);
+    body.operands.reserve(function.value_count() * 2);
+    let order = function.reverse_postorder();
+    let blocks = create_blocks(&mut body, function, &order, context);
+    let entry = blocks[function.entry()].expect("the entry is reachable");
+    let mut expander = Expander {
+        emitter: Emitter::new(context, &mut body, entry),
+        function,
+        demands: demand::analyze(function, &order, context),
+        values: vec![None; function.value_count()],
+        blocks,
+        edge_blocks: SecondaryMap::new(),
+        pending_edges: Vec::new(),
+        slots: SecondaryMap::new(),
+        layout: context.target.lay_out_call(&function.signature, context.module),
+        parameters: Vec::new(),
+        asm_outputs: FxHashMap::default(),
+        result_address: None,
+        variadic_area: None,
+    };
+    expander.emitter.start_block(entry);
+    if !function.flags.contains(FunctionFlags::NAKED) {
+        expander.receive_parameters();
+    }
+    expander.align_slots();
+    order.iter().for_each(|&block| expander.expand_block(block));
+    body
+}
+
+fn select_features(body: &mut Body, function: &Function, facts: &TargetFacts) {
+    let Some(features) = &function.target_features else { return };
+    let mut facts = facts.clone();
+    for feature in features.split(',').map(str::trim).filter(|name| *name != "default" && !name.starts_with("tune=")) {
+        if !facts.apply_machine_flag(feature) {
+            body.diagnostics.push(Diagnostic::error(function.location, format!("target '{feature}' is not supported")));
+        }
+    }
+    body.isa = facts.features;
+}
+
+/// Makes the first RTL block of each GIMPLE block, and carries over loops and labels.
+fn create_blocks(
+    body: &mut Body,
+    function: &Function,
+    order: &[Block],
+    context: &Context,
+) -> SecondaryMap<Block, Option<BlockId>> {
+    let loops = context.options.optimize.then(|| Loops::compute(function));
+    let mut blocks = SecondaryMap::with_capacity(function.block_count());
+    body.labels = function.labels.keys().map(|label| (label, None)).collect();
+    for &block in order {
+        let innermost = loops.as_ref().and_then(|loops| loops.innermost(block));
+        blocks[block] =
+            Some(body.new_block(function[block].frequency, innermost.map_or(0, |id| id.index() as u32 + 1)));
+        if let Some(label) = function[block].label.expand() {
+            body.labels[label.index()].1 = blocks[block];
+        }
+    }
+    if let Some(loops) = loops {
+        for id in loops.iter() {
+            let parent = loops.parent(id).map_or(0, |parent| parent.index() as u32 + 1);
+            let header = blocks[loops.header(id)].expect("a loop is reachable");
+            body.loops.push(Loop { parent, depth: body.loops[parent as usize].depth + 1, header });
+        }
+    }
+    blocks
+}
+
+struct Expander<'a> {
+    emitter: Emitter<'a>,
+    function: &'a Function,
+    demands: Vec<Demand>,
+    /// Where each expanded value is.
+    values: Vec<Option<Held>>,
+    blocks: SecondaryMap<Block, Option<BlockId>>,
+    /// The blocks that hold the PHI copies of edges.
+    edge_blocks: SecondaryMap<Edge, Option<BlockId>>,
+    /// The edges whose blocks are still to be filled.
+    pending_edges: Vec<Edge>,
+    slots: SecondaryMap<Slot, Option<Address>>,
+    /// How this function gets its arguments and gives its result.
+    layout: CallLayout,
+    parameters: Vec<Argument>,
+    asm_outputs: FxHashMap<(Value, u32), Operand>,
+    result_address: Option<Address>,
+    variadic_area: Option<Address>,
+}
+
+/// An [`Argument`] in the few forms that a computed value takes, kept small because there is one for each statement.
+#[derive(Clone, Copy)]
+enum Held {
+    Register(Reg),
+    /// The high word is zero if it has no register.
+    Words(Reg, Option<Reg>),
+    /// For a mode that no register holds.
+    Slot(FrameSlot),
+}
+
+impl Expander<'_> {
+    fn expand_block(&mut self, block: Block) {
+        let function = self.function;
+        if block != function.entry() {
+            self.emitter.start_block(self.block_for(block));
+        }
+        for value in function.statements(block) {
+            let statement = &function[value];
+            if statement.code.is_arithmetic() && self.demands[value.index()] != Demand::Value {
+                continue;
+            }
+            self.emitter.location = statement.location;
+            if !self.expand_statement(value, block) {
+                break;
+            }
+        }
+        self.fill_edge_blocks();
+    }
+
+    fn block_for(&self, block: Block) -> BlockId {
+        self.blocks[block].expect("the block is reachable")
+    }
+
+    fn mode(&self, value: Value) -> Mode {
+        mode_of(self.function[value].ty).expect("only vectors that the target has are values")
+    }
+
+    fn is_double_word(&self, value: Value) -> bool {
+        self.mode(value) == self.emitter.double_word()
+    }
+
+    /// A value as a register, a constant, an address or memory that never changes.
+    fn argument(&mut self, value: Value) -> Argument {
+        match self.values[value.index()] {
+            Some(held) => held.into(),
+            None => match self.function[value].code {
+                Code::Phi => self.phi_place(value),
+                Code::Constant(_) | Code::Undefined => self.constant(value),
+                Code::Address(_) => Argument::One(Operand::Address(self.address(value, 0))),
+                _ => self.compute(value),
+            },
+        }
+    }
+
+    fn constant(&mut self, value: Value) -> Argument {
+        let (bits, word) = (self.function.as_constant(value).unwrap_or(0), self.emitter.word());
+        if self.is_double_word(value) {
+            let [low, high] = [bits, bits >> word.bits()].map(|bits| self.emitter.constant(word, bits));
+            return Argument::Two(Words { low, high });
+        }
+        Argument::One(self.emitter.constant(self.mode(value), bits))
+    }
+
+    /// A value of one register as a register, a constant or memory that never changes.
+    fn operand(&mut self, value: Value) -> Operand {
+        match self.argument(value).one() {
+            address @ Operand::Address(_) => self.emitter.force_reg(self.emitter.word(), address).into(),
+            operand => operand,
+        }
+    }
+
+    fn register(&mut self, value: Value) -> Reg {
+        let operand = self.argument(value).one();
+        self.emitter.force_reg(self.mode(value), operand)
+    }
+
+    /// Records the result of a statement.
+    fn define(&mut self, value: Value, result: Argument) {
+        let (mode, word) = (self.mode(value), self.emitter.word());
+        self.values[value.index()] = Some(match result {
+            Argument::Two(Words { low, high }) => {
+                let high = (high != 0.into()).then(|| self.emitter.force_reg(word, high));
+                Held::Words(self.emitter.force_reg(word, low), high)
+            }
+            Argument::One(operand) if self.emitter.has_registers_for(mode) => {
+                Held::Register(self.emitter.force_reg(mode, operand))
+            }
+            Argument::One(operand) => match operand.memory().map(|address| address.anchor) {
+                Some(crate::Anchor::Slot(slot)) => Held::Slot(slot),
+                _ => {
+                    let copy = self.emitter.copy(mode, operand);
+                    return self.define(value, Argument::One(copy));
+                }
+            },
+        });
+    }
+
+    /// A place for a new value of this type.
+    fn new_place(&mut self, value: Value) -> Argument {
+        if self.is_double_word(value) {
+            let [low, high] = [(); 2].map(|()| self.emitter.new_value(self.emitter.word()));
+            return Argument::Two(Words { low, high });
+        }
+        Argument::One(self.emitter.new_value(self.mode(value)))
+    }
+
+    /// Where a PHI's value is. The first to ask makes the place.
+    fn phi_place(&mut self, phi: Value) -> Argument {
+        if let Some(held) = self.values[phi.index()] {
+            return held.into();
+        }
+        let place = self.new_place(phi);
+        self.define(phi, place);
+        place
+    }
+}
+
+impl From<Held> for Argument {
+    fn from(held: Held) -> Argument {
+        match held {
+            Held::Register(register) => Argument::One(register.into()),
+            Held::Words(low, high) => Argument::Two(Words { low: low.into(), high: high.map_or(0.into(), Into::into) }),
+            Held::Slot(slot) => Argument::One(Operand::Memory(Address::slot(slot))),
+        }
+    }
+}
+
+/// Answers the middle end's questions about a target from its optabs.
+pub struct TargetCapabilities<'a> {
+    target: &'a dyn Target,
+    isa: Isa,
+}
+
+impl<'a> TargetCapabilities<'a> {
+    pub fn new(target: &'a dyn Target, facts: &TargetFacts) -> Self {
+        TargetCapabilities { target, isa: facts.features }
+    }
+
+    fn has(&self, optab: Optab, first: Mode, second: Mode) -> bool {
+        self.target.description().optab(optab, first, second, self.isa).is_some()
+    }
+}
+
+impl Capabilities for TargetCapabilities<'_> {
+    fn has_vector_type(&self, ty: Type) -> bool {
+        mode_of(ty).is_some_and(|mode| self.has(Optab::Move, mode, Mode::Void))
+    }
+
+    fn has_instruction(&self, code: Code, ty: Type) -> bool {
+        let Some(mode) = mode_of(ty) else { return false };
+        let optab = match code {
+            Code::Unary(operation) => statement::unary_optab(operation),
+            Code::Binary(operation) => statement::binary_optab(operation),
+            Code::FusedMultiplyAdd => Optab::FusedMultiplyAdd,
+            Code::Compare(_) if mode.is_vector() => Optab::VectorCompare,
+            Code::Compare(_) => Optab::CompareAndStore,
+            Code::Load(_) | Code::Store(_) => Optab::Move,
+            Code::BuildVector => Optab::VectorDuplicate,
+            Code::ExtractLane(_) => Optab::VectorExtract,
+            Code::Select => {
+                let mode = if mode.is_integer() { mode.max(Mode::SI) } else { mode };
+                return self.has(Optab::ConditionalMove, mode, Mode::SI);
+            }
+            _ => return false,
+        };
+        self.has(optab, mode, Mode::Void)
+    }
+}
+
+impl Capabilities for Context<'_> {
+    fn has_vector_type(&self, ty: Type) -> bool {
+        TargetCapabilities::new(self.target, self.facts).has_vector_type(ty)
+    }
+
+    fn has_instruction(&self, code: Code, ty: Type) -> bool {
+        TargetCapabilities::new(self.target, self.facts).has_instruction(code, ty)
+    }
+}

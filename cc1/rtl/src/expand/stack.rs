@@ -1,0 +1,95 @@
+//! The statements that look at the stack frame or change it.
+
+use xgcc_gimple::{Code, Value};
+
+use super::Expander;
+use crate::{Address, Anchor, Mode, Operand, Optab, RegSet};
+
+impl Expander<'_> {
+    pub(super) fn frame_operation(&mut self, value: Value) -> Option<Operand> {
+        let (function, context, word) = (self.function, self.emitter.context, self.emitter.word());
+        let (operands, registers) = (function.operands(value), context.registers);
+        match function[value].code {
+            Code::ResultAddress => return self.result_address.map(Operand::Address),
+            Code::ExceptionPointer => return Some(self.emitter.copy(word, registers.exception_pointer.into())),
+            Code::StackSave => return Some(self.emitter.copy(word, registers.stack_pointer.into())),
+            Code::Alloca(align) => return Some(self.alloca(operands[0], align)),
+            Code::FrameAddress(depth) => return Some(self.frame_address(depth)),
+            Code::ReturnAddress(depth) => {
+                let frame = self.frame_address(depth);
+                let frame = self.emitter.pointee(frame);
+                return Some(self.emitter.load(word, frame.plus(registers.frame_record.1)));
+            }
+            Code::CanonicalFrameAddress => return Some(Operand::Address(Address::of(Anchor::IncomingArguments))),
+            Code::SetJump => return Some(self.set_jump(operands[0])),
+            Code::VaArg(passing, ty) => {
+                let list = self.register(operands[0]);
+                return Some(context.target.va_arg(&mut self.emitter, list, passing, ty).into());
+            }
+            Code::VaStart => {
+                let (list, saved) = (self.register(operands[0]), self.variadic_area.expect("the function is variadic"));
+                context.target.va_start(&mut self.emitter, list, &self.layout, saved);
+            }
+            Code::StackRestore => {
+                let saved = self.operand(operands[0]);
+                self.emitter.set_stack_pointer(saved);
+            }
+            Code::LongJump => {
+                let buffer = self.operand(operands[0]);
+                self.emitter.emit(self.emitter.required(Optab::LongJump, Mode::Void), &[buffer]);
+            }
+            Code::InitTrampoline => {
+                let (buffer, callee, chain) =
+                    (self.register(operands[0]), self.operand(operands[1]), self.operand(operands[2]));
+                context.target.init_trampoline(&mut self.emitter, buffer, callee, chain);
+                self.emitter.body.frame.holds_code = true;
+            }
+            // Read with the parameters.
+            Code::StaticChain => {}
+            code => panic!("{code:?} does not reach expand"),
+        }
+        None
+    }
+
+    fn alloca(&mut self, size: Value, align: u32) -> Operand {
+        let size = self.operand(size);
+        let (word, emitter) = (self.emitter.word(), &mut self.emitter);
+        let registers = emitter.context.registers;
+        let stack_alignment = i64::from(registers.stack_alignment);
+        let padding = (i64::from(align) - stack_alignment).max(0);
+        let padded = emitter.binary_constant(Optab::Add, word, size, padding + stack_alignment - 1);
+        let rounded = emitter.binary_constant(Optab::And, word, padded, -stack_alignment);
+        let old = emitter.copy(word, registers.stack_pointer.into());
+        let new = emitter.binary(Optab::Subtract, word, old, rounded);
+        emitter.set_stack_pointer(new);
+        let start = emitter.force_reg(word, Operand::Address(Address::of(Anchor::DynamicArea).plus(padding as i32)));
+        if padding == 0 {
+            start.into()
+        } else {
+            emitter.binary_constant(Optab::And, word, start.into(), -i64::from(align))
+        }
+    }
+
+    fn frame_address(&mut self, depth: u32) -> Operand {
+        let (word, emitter) = (self.emitter.word(), &mut self.emitter);
+        let registers = emitter.context.registers;
+        emitter.body.frame.needs_frame_pointer = true;
+        let own = emitter.copy(word, registers.frame_pointer.into());
+        (0..depth).fold(own, |frame, _| {
+            let frame = emitter.pointee(frame);
+            emitter.load(word, frame.plus(registers.frame_record.0))
+        })
+    }
+
+    /// A long jump restores only the frame and stack pointers, so every other register counts as written here.
+    fn set_jump(&mut self, buffer: Value) -> Operand {
+        let (buffer, registers) = (self.operand(buffer), self.emitter.context.registers);
+        let frame = &mut self.emitter.body.frame;
+        (frame.needs_frame_pointer, frame.makes_calls) = (true, true);
+        let result =
+            self.emitter.try_optab(Optab::SetJump, Mode::Void, &[buffer]).expect("the target has `builtin_setjmp`");
+        self.emitter
+            .add_implicit(RegSet::EMPTY, RegSet::of(registers.allocation_order).without(registers.frame_pointer));
+        result
+    }
+}

@@ -1,0 +1,143 @@
+//! Puts the blocks in their final order, and adds the jumps that it needs.
+//!
+//! Blocks are joined into chains along the most frequent edges first, so that those edges fall through. The chains
+//! then keep the order of the source, but for the cold ones, which go last.
+
+use cranelift_entity::EntityRef;
+
+use crate::{BlockId, Body, CFI, Context, Emitter, Exit, Mode, Operand, Optab};
+
+/// A block that runs less often than this, for each call, is cold.
+const COLD: f32 = 0.02;
+
+pub fn reorder_blocks(body: &mut Body, context: &Context) {
+    let options = context.options;
+    if options.optimize {
+        body.order = chain_blocks(body);
+    }
+    let mut places = vec![0; body.blocks.len()];
+    body.order.iter().enumerate().for_each(|(place, block)| places[block.index()] = place);
+    for index in 0..body.order.len() {
+        let (block, next) = (body.order[index], body.order.get(index + 1).copied());
+        if body.blocks[block].exit == Exit::Branch && body.blocks[block].successors[0].block != next.unwrap_or(block) {
+            let successors = &body.blocks[block].successors;
+            // Where neither successor is next, the likelier one gets the conditional jump.
+            if Some(successors[1].block) == next || successors[0].probability > successors[1].probability {
+                reverse_branch(body, block);
+            }
+        }
+        let data = &body.blocks[block];
+        if data.exit.falls_through()
+            && Some(data.successors[0].block) != next
+            && !(options.optimize && copy_tail(body, context, block))
+        {
+            let mut emitter = Emitter::new(context, body, block);
+            emitter.push(emitter.required(Optab::Jump, Mode::Void), &[Operand::Label(0)]);
+        }
+    }
+    if options.optimize && !options.optimize_size {
+        align_loops(body, &places);
+    }
+}
+
+fn chain_blocks(body: &Body) -> Vec<BlockId> {
+    let order = body.reverse_postorder();
+    let mut ranks = vec![0; body.blocks.len()];
+    order.iter().enumerate().for_each(|(rank, block)| ranks[block.index()] = rank);
+    let mut edges = Vec::with_capacity(order.len() * 2);
+    for &source in order.iter().filter(|&&block| body.blocks[block].exit.falls_through()) {
+        let block = &body.blocks[source];
+        for successor in &block.successors[..if block.exit == Exit::Branch { 2 } else { 1 }] {
+            let is_backward = ranks[successor.block.index()] <= ranks[source.index()];
+            // Falling through saves a whole jump where there is no branch. A loop that is tested at its end is in order already.
+            let factor = match (block.exit, is_backward) {
+                (Exit::Branch, true) => continue,
+                (Exit::Branch, false) => 1.0,
+                (_, true) => 1.1,
+                (_, false) => 1.6,
+            };
+            edges.push((block.frequency * successor.probability * factor, source, successor.block));
+        }
+    }
+    edges.sort_by(|a, b| b.0.total_cmp(&a.0));
+    // For the first and the last block of a chain, the other end.
+    let mut other_end: Vec<BlockId> = body.blocks.keys().collect();
+    let (mut following, mut is_entered) = (vec![None; body.blocks.len()], vec![false; body.blocks.len()]);
+    for (_, tail, head) in edges {
+        if following[tail.index()].is_none() && !is_entered[head.index()] && other_end[tail.index()] != head {
+            (following[tail.index()], is_entered[head.index()]) = (Some(head), true);
+            let (first, last) = (other_end[tail.index()], other_end[head.index()]);
+            (other_end[first.index()], other_end[last.index()]) = (last, first);
+        }
+    }
+    let chain = |head: BlockId| std::iter::successors(Some(head), |block| following[block.index()]);
+    let mut heads: Vec<_> = order.iter().copied().filter(|block| !is_entered[block.index()]).collect();
+    let cold = COLD * body.blocks[body.entry()].frequency;
+    heads[1..].sort_by_cached_key(|&head| {
+        (
+            chain(head).all(|block| body.blocks[block].frequency < cold),
+            chain(head).map(|block| ranks[block.index()]).min(),
+        )
+    });
+    heads.into_iter().flat_map(chain).collect()
+}
+
+/// Exchanges the successors of a branch, if its pattern takes the opposite condition.
+fn reverse_branch(body: &mut Body, block: BlockId) {
+    let branch = *body.blocks[block].insns.last().expect("a branch is an insn");
+    let is_float = branch.pattern.operands.iter().any(|info| info.mode.is_float());
+    let isa = body.isa;
+    for (operand, info) in body.operands_mut(&branch).iter_mut().zip(branch.pattern.operands) {
+        let Operand::Operator(condition) = *operand else { continue };
+        let reversed = Operand::Operator(condition.reversed(is_float));
+        if info.accepts(&reversed, isa) {
+            *operand = reversed;
+            return body.blocks[block].successors.reverse();
+        }
+    }
+}
+
+/// In place of a jump to a short block that returns or jumps indirectly, puts a copy of that block.
+/// Each handler of an interpreter so gets a dispatch of its own, which the CPU predicts far better.
+fn copy_tail(body: &mut Body, context: &Context, block: BlockId) -> bool {
+    let (data, target) = (&body.blocks[block], body.blocks[block].successors[0].block);
+    let tail = &body.blocks[target];
+    let most = match tail.exit {
+        _ if data.exit != Exit::FallThrough
+            || tail.insns.iter().any(|insn| insn.pattern.has(crate::description::PatternFlags::ASM)) =>
+        {
+            0
+        }
+        Exit::Return if context.options.optimize_size || data.frequency < 0.1 => 1,
+        Exit::Return => 6,
+        Exit::Jump if !context.options.optimize_size && body.jump_tables.iter().all(|table| table.block != target) => 8,
+        _ => 0,
+    };
+    if tail.insns.iter().filter(|insn| !insn.is(&CFI)).count() > most || most == 0 {
+        return false;
+    }
+    let insns = tail.insns.clone();
+    let data = &mut body.blocks[block];
+    data.insns.extend(insns);
+    data.successors.clear();
+    data.exit = Exit::Stop;
+    true
+}
+
+/// Aligns the top of each loop that is reached by its back edges much more often than by falling into it.
+fn align_loops(body: &mut Body, places: &[usize]) {
+    let mut backward = vec![0.0; body.blocks.len()];
+    for &source in &body.order {
+        let block = &body.blocks[source];
+        for successor in
+            block.successors.iter().filter(|successor| places[successor.block.index()] <= places[source.index()])
+        {
+            backward[successor.block.index()] += block.frequency * successor.probability;
+        }
+    }
+    let hot = body.blocks[body.entry()].frequency * 2.0;
+    for &id in &body.order {
+        let block = &mut body.blocks[id];
+        block.is_aligned = block.in_loop != 0 && backward[id.index()] > hot.max(block.frequency * 0.7);
+    }
+}

@@ -1,0 +1,52 @@
+//! RTL: from GIMPLE to assembly text, for any target that a machine description and a [`Target`] describe.
+//!
+//! A function goes through [`expand`], [`combine`], [`hoist_invariants`], [`allocate_registers`], [`lay_out_frame`],
+//! [`clean_up_cfg`], [`peephole`], [`reorder_blocks`] and [`output_function`]. Every instruction that is printed comes
+//! from a pattern.
+
+mod allocate;
+mod body;
+mod cleanup;
+mod combine;
+mod constrain;
+pub mod description;
+mod dump;
+mod emit;
+mod expand;
+mod frame;
+mod hoist;
+mod layout;
+mod liveness;
+mod operand;
+mod options;
+mod output;
+mod parallel_move;
+mod peephole;
+mod register;
+mod target;
+mod verify;
+
+pub use allocate::allocate_registers;
+pub use body::{Block, BlockId, Body, CFI, Counts, Exit, FrameNeeds, Insn, JumpTable, Loop, Successor};
+pub use cleanup::clean_up_cfg;
+pub use combine::combine;
+pub use dump::dump;
+pub use emit::{Argument, Call, Comparison, Emitter, Words, mode_of};
+pub use expand::{TargetCapabilities, expand};
+pub use frame::lay_out_frame;
+pub use hoist::hoist_invariants;
+pub use layout::reorder_blocks;
+pub use operand::{Address, Anchor, FrameSlot, Operand, Stability};
+pub use options::{Options, Position};
+pub use output::{Printer, output_file_start, output_function, output_module};
+pub use peephole::peephole;
+pub use register::{Reg, RegSet};
+pub use target::{
+    CallLayout, Cfi, Context, FrameLayout, FrameRequest, Part, Place, Placement, Registers, SymbolReference, Syntax,
+    Target,
+};
+pub use verify::verify;
+pub use xgcc_rtx::{Mode, Optab, RtxCode};
+
+/// The CPU features that code may use.
+pub type Isa = xgcc_support::CpuFeatures;

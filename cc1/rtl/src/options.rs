@@ -1,0 +1,87 @@
+//! The options of code generation.
+
+use xgcc_gimple::TlsModel;
+
+#[derive(Clone, Debug)]
+pub struct Options {
+    pub optimize: bool,
+    pub optimize_size: bool,
+    pub position: Position,
+    pub omit_frame_pointer: bool,
+    pub red_zone: bool,
+    pub use_plt: bool,
+    pub jump_tables: bool,
+    pub function_sections: bool,
+    pub data_sections: bool,
+    pub unwind_tables: bool,
+    /// The most general model that any thread-local variable needs.
+    pub tls_model: TlsModel,
+    /// `-dp`: name each instruction's pattern in a comment.
+    pub annotate_patterns: bool,
+    /// `-fchecking`: prove each register allocation.
+    pub checking: bool,
+}
+
+/// Where the code may be loaded.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Position {
+    Fixed,
+    /// Anywhere, as part of the program.
+    Executable,
+    /// Anywhere, as part of a shared library.
+    Library,
+}
+
+impl Options {
+    pub fn new(optimize: bool, optimize_size: bool) -> Options {
+        Options {
+            optimize,
+            optimize_size,
+            position: Position::Executable,
+            omit_frame_pointer: optimize,
+            red_zone: true,
+            use_plt: true,
+            jump_tables: true,
+            function_sections: false,
+            data_sections: false,
+            unwind_tables: true,
+            tls_model: TlsModel::GlobalDynamic,
+            annotate_patterns: false,
+            checking: false,
+        }
+    }
+
+    /// Applies `-fNAME`, if it is an option of code generation.
+    pub fn apply_flag(&mut self, flag: &str) {
+        let (on, name) = flag.strip_prefix("no-").map_or((true, flag), |name| (false, name));
+        match name {
+            "pic" | "PIC" | "pie" | "PIE" if !on => self.position = Position::Fixed,
+            "pic" | "PIC" => self.position = Position::Library,
+            "pie" | "PIE" => self.position = Position::Executable,
+            "omit-frame-pointer" => self.omit_frame_pointer = on,
+            "plt" => self.use_plt = on,
+            "jump-tables" => self.jump_tables = on,
+            "function-sections" => self.function_sections = on,
+            "data-sections" => self.data_sections = on,
+            "asynchronous-unwind-tables" => self.unwind_tables = on,
+            "unwind-tables" | "exceptions" => self.unwind_tables |= on,
+            "checking" => self.checking = on,
+            "tls-model=global-dynamic" => self.tls_model = TlsModel::GlobalDynamic,
+            "tls-model=local-dynamic" => self.tls_model = TlsModel::LocalDynamic,
+            "tls-model=initial-exec" => self.tls_model = TlsModel::InitialExec,
+            "tls-model=local-exec" => self.tls_model = TlsModel::LocalExec,
+            _ => {}
+        }
+    }
+
+    /// Applies `-mNAME`, if it is an option of code generation and not a CPU feature.
+    pub fn apply_machine_flag(&mut self, flag: &str) {
+        if let "red-zone" | "no-red-zone" = flag {
+            self.red_zone = flag == "red-zone";
+        }
+    }
+
+    pub fn is_position_independent(&self) -> bool {
+        self.position != Position::Fixed
+    }
+}

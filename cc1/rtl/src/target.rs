@@ -1,0 +1,221 @@
+//! What a target supplies beside its machine description: registers, addresses, the ABI, the frame and operand syntax.
+
+use std::sync::atomic::AtomicBool;
+
+use smallvec::SmallVec;
+use xgcc_gimple::{Extension, Module, Passing, Signature, TlsModel, Type};
+use xgcc_support::TargetFacts;
+
+use crate::description::Description;
+use crate::{Address, Anchor, Emitter, Isa, Mode, Operand, Options, Printer, Reg, RegSet};
+
+pub trait Target: Sync {
+    fn description(&self) -> &'static Description;
+    fn registers(&self) -> &'static Registers;
+    fn syntax(&self) -> &'static Syntax;
+
+    /// The registers that hold values of this mode. If there are none, a floating-point value lives in memory.
+    fn register_class(&self, mode: Mode, isa: Isa) -> RegSet;
+
+    /// Whether memory of this mode can be reached through the address. With `Mode::Void`, whether one
+    /// `load_address` computes it.
+    fn is_legitimate_address(&self, address: &Address, mode: Mode, options: &Options) -> bool;
+
+    /// The address of a symbol, after emitting whatever loads it from the global offset table or finds the thread's copy.
+    fn symbol_address(&self, emitter: &mut Emitter, symbol: SymbolReference) -> Address;
+
+    /// The operand of a call of this symbol.
+    fn callee(&self, emitter: &mut Emitter, symbol: SymbolReference) -> Operand;
+
+    fn lay_out_call(&self, signature: &Signature, module: &Module) -> CallLayout;
+
+    /// At the entry of a variadic function, stores the argument registers. Gives what `va_start` needs to find them.
+    fn save_variadic_registers(&self, emitter: &mut Emitter, layout: &CallLayout) -> Address;
+    fn va_start(&self, emitter: &mut Emitter, list: Reg, layout: &CallLayout, saved: Address);
+    /// Steps over one argument, and gives its address.
+    fn va_arg(&self, emitter: &mut Emitter, list: Reg, passing: Passing, ty: Type) -> Reg;
+
+    fn init_trampoline(&self, emitter: &mut Emitter, buffer: Reg, function: Operand, chain: Operand);
+
+    fn lay_out_frame(&self, frame: &FrameRequest, options: &Options) -> FrameLayout;
+    fn prologue(&self, emitter: &mut Emitter, frame: &FrameRequest, layout: &FrameLayout);
+    /// Emits all of the epilogue but the return itself.
+    fn epilogue(&self, emitter: &mut Emitter, frame: &FrameRequest, layout: &FrameLayout);
+
+    /// Prints an operand of a template, under the letter that follows the `%`, if there is one.
+    /// Gives false if the letter does not apply to the operand.
+    fn print_operand(&self, printer: &mut Printer, operand: &Operand, mode: Mode, modifier: Option<u8>) -> bool;
+
+    /// The register that inline assembly means by this name.
+    fn register_named(&self, name: &str) -> Option<Reg>;
+
+    /// For an output of inline assembly with the constraint `=@cc…`: the instruction that sets operand `number`
+    /// from the condition of this name.
+    fn flag_output(&self, condition: &str, number: usize) -> Option<String>;
+
+    /// Emits what must follow inline assembly that read and wrote these hard registers, such as the popping of a
+    /// register stack.
+    fn after_asm(&self, _emitter: &mut Emitter, _inputs: RegSet, _written: RegSet) {}
+}
+
+/// The register file.
+pub struct Registers {
+    /// By number, as dumps show them.
+    pub names: &'static [&'static str],
+    /// By number, as call frame information counts them.
+    pub dwarf_numbers: &'static [u8],
+    /// The registers that the allocator may use, best first.
+    pub allocation_order: &'static [Reg],
+    pub call_clobbered: RegSet,
+    pub stack_pointer: Reg,
+    pub frame_pointer: Reg,
+    pub static_chain: Reg,
+    /// Where a landing pad finds the exception.
+    pub exception_pointer: Reg,
+    /// How far above the stack pointer the canonical frame address is at entry.
+    pub entry_cfa_offset: i32,
+    /// Where the caller's frame pointer and the return address are, from the frame pointer.
+    pub frame_record: (i32, i32),
+    pub stack_alignment: u32,
+}
+
+/// What differs between the assemblers of ELF targets.
+pub struct Syntax {
+    pub comment: &'static str,
+    /// In bytes.
+    pub instruction_alignment: u32,
+    /// The directive before a function, and that before a hot loop, when optimising for speed.
+    pub function_alignment: &'static str,
+    pub loop_alignment: &'static str,
+    /// Whether `{a|b}` in inline assembly chooses between dialects.
+    pub has_dialects: bool,
+}
+
+#[derive(Clone, Copy)]
+pub struct SymbolReference {
+    pub anchor: Anchor,
+    /// The definition is within the program or library being linked.
+    pub binds_locally: bool,
+    pub is_function: bool,
+    /// It may be left undefined, with address 0.
+    pub is_weak: bool,
+    pub tls_model: Option<TlsModel>,
+}
+
+/// Where the arguments and the result of a call go.
+#[derive(Default)]
+pub struct CallLayout {
+    pub arguments: SmallVec<[Placement; 6]>,
+    /// If by reference, its part says where the caller passes the address.
+    pub result: Placement,
+    /// Where the callee hands back the address of a result that went by reference.
+    pub returned_pointer: Option<Reg>,
+    pub stack_bytes: u32,
+    /// The alignment that the arguments on the stack need.
+    pub stack_alignment: u32,
+    /// A register that a variadic callee expects to hold this number.
+    pub variadic_count: Option<(Reg, i64)>,
+    /// How many argument registers of each of the target's kinds are taken.
+    pub registers_used: [u32; 2],
+}
+
+#[derive(Default, Clone)]
+pub struct Placement {
+    /// Registers are loaded from the last part to the first, and read from the first to the last.
+    pub parts: SmallVec<[Part; 2]>,
+    /// The one part holds the address of a copy.
+    pub by_reference: bool,
+}
+
+/// A run of a value's bytes, and where it goes.
+#[derive(Clone, Copy)]
+pub struct Part {
+    pub offset: u32,
+    pub size: u32,
+    /// The mode that it has there; void for an aggregate on the stack.
+    pub mode: Mode,
+    /// How an integer fills a wider mode.
+    pub extension: Extension,
+    pub place: Place,
+}
+
+#[derive(Clone, Copy)]
+pub enum Place {
+    Register(Reg),
+    /// At this offset among the stack arguments.
+    Stack(u32),
+}
+
+/// What a frame must hold, once registers are allocated.
+pub struct FrameRequest {
+    /// The call-saved registers to preserve, apart from a frame pointer in use.
+    pub saved: RegSet,
+    pub local_bytes: u32,
+    pub outgoing_bytes: u32,
+    pub makes_calls: bool,
+    pub has_frame_pointer: bool,
+    pub is_dynamic: bool,
+}
+
+pub struct FrameLayout {
+    /// The register that the frame is reached from, and the offsets from it.
+    pub base: Reg,
+    /// Aligned as the stack is.
+    pub locals_offset: i32,
+    pub incoming_offset: i32,
+    /// How far the prologue lowers the stack pointer, as the target counts it.
+    pub adjustment: u32,
+}
+
+/// A change in how the caller's frame is found.
+#[derive(Clone, Copy, Debug)]
+pub enum Cfi {
+    /// The canonical frame address is the register plus the offset.
+    FrameAddress(Reg, i32),
+    /// The register is saved at this offset from the canonical frame address.
+    Saved(Reg, i32),
+    Restored(Reg),
+}
+
+/// All that stays the same while a unit is compiled.
+pub struct Context<'a> {
+    pub target: &'a dyn Target,
+    pub facts: &'a TargetFacts,
+    pub module: &'a Module,
+    pub options: &'a Options,
+    pub description: &'static Description,
+    pub registers: &'static Registers,
+    /// The mode of a pointer and of a general register.
+    pub word: Mode,
+    /// Set once a function has been output that needs it.
+    pub(crate) needs_executable_stack: AtomicBool,
+    pub(crate) needs_personality: AtomicBool,
+}
+
+impl<'a> Context<'a> {
+    pub fn new(target: &'a dyn Target, facts: &'a TargetFacts, module: &'a Module, options: &'a Options) -> Self {
+        let word = Mode::integer(facts.pointer.size);
+        let (description, registers) = (target.description(), target.registers());
+        let (needs_executable_stack, needs_personality) = Default::default();
+        Context {
+            target,
+            facts,
+            module,
+            options,
+            description,
+            registers,
+            word,
+            needs_executable_stack,
+            needs_personality,
+        }
+    }
+
+    pub fn is_big_endian(&self) -> bool {
+        self.facts.byte_order == xgcc_support::ByteOrder::Big
+    }
+
+    /// Where the low part of this mode lies within a value of a wider one in memory.
+    pub fn low_part_offset(&self, part: Mode, whole: Mode) -> i32 {
+        if self.is_big_endian() { whole.bytes() as i32 - part.bytes() as i32 } else { 0 }
+    }
+}
