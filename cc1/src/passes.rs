@@ -24,6 +24,7 @@ pub const PIPELINE: &[Stage] = &[
         gimple("optimized",     Required,   optimize::report_surviving_calls),
     ], &[
         rtl("combine",          Level(1),   rtl::combine),
+        rtl("ree",              Level(1),   rtl::remove_extensions),
         rtl("loop2_invariant",  Level(1),   rtl::hoist_invariants),
         rtl("ira",              Required,   rtl::allocate_registers),
         rtl("pro_and_epilogue", Required,   rtl::lay_out_frame),

@@ -112,6 +112,8 @@ pub struct FrameNeeds {
     pub slots: PrimaryMap<FrameSlot, SlotSize>,
     /// The most that any call passes on the stack.
     pub outgoing_bytes: u32,
+    /// Room just below the incoming arguments, for variadic ones that came in registers.
+    pub pretend_bytes: u32,
     pub makes_calls: bool,
     pub needs_frame_pointer: bool,
     /// The stack pointer moves after the prologue.

@@ -45,7 +45,7 @@ pub struct Pattern {
     pub implicit: Implicit,
     /// One template for all alternatives, or one for each.
     pub output: &'static [&'static str],
-    pub attributes: &'static [i16],
+    pub attributes: &'static [i32],
     /// The splits and peepholes that may start with this pattern.
     pub rewrites: &'static [u16],
     /// Set for a `define_expand`.

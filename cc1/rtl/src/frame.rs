@@ -8,7 +8,8 @@ use xgcc_gimple::FunctionFlags;
 use xgcc_support::Diagnostic;
 
 use crate::{
-    Address, Anchor, BlockId, Body, Context, Emitter, Exit, FrameLayout, FrameRequest, FrameSlot, Insn, Operand, RegSet,
+    Address, Anchor, BlockId, Body, Context, Emitter, Exit, FrameLayout, FrameRequest, FrameSlot, Insn, Mode, Operand,
+    Reg, RegSet,
 };
 
 const LARGEST_FRAME: u64 = 1 << 30;
@@ -29,6 +30,7 @@ pub fn lay_out_frame(body: &mut Body, context: &Context) {
     let request = FrameRequest {
         saved: body.insns().fold(RegSet::EMPTY, |written, insn| written | body.hard_registers(insn).1) & call_saved,
         local_bytes: local_bytes as u32,
+        pretend_bytes: needs.pretend_bytes,
         outgoing_bytes: needs.outgoing_bytes.next_multiple_of(registers.stack_alignment),
         makes_calls: needs.makes_calls,
         has_frame_pointer: needs.needs_frame_pointer,
@@ -39,6 +41,9 @@ pub fn lay_out_frame(body: &mut Body, context: &Context) {
         context.options.optimize && !request.has_frame_pointer && (layout.adjustment != 0 || !request.saved.is_empty());
     let starts = if can_wrap { shrink_wrap(body, context, request.saved) } else { vec![body.entry()] };
     resolve_anchors(body, context, &offsets, &request, &layout);
+    if let Some(scratch) = registers.frame_scratch {
+        reach_far_addresses(body, context, scratch);
+    }
     if body.flags.contains(FunctionFlags::NAKED) {
         return;
     }
@@ -144,6 +149,38 @@ fn resolve_anchors(
         };
         *address =
             Address { anchor: Anchor::None, base: Some(base), offset: address.offset.wrapping_add(offset), ..*address };
+    }
+}
+
+/// Computes in the scratch register each address whose offset turned out too large.
+fn reach_far_addresses(body: &mut Body, context: &Context, scratch: Reg) {
+    let far_operand = |body: &Body, insn: &Insn| {
+        body.operands(insn).iter().zip(insn.pattern.operands).position(|(operand, info)| {
+            let mode = if operand.is_memory() { info.mode } else { Mode::Void };
+            let is_far = |address: &Address| {
+                address.anchor == Anchor::None && !context.target.is_legitimate_address(address, mode, context.options)
+            };
+            operand.address().is_some_and(is_far)
+        })
+    };
+    for index in 0..body.order.len() {
+        let block = body.order[index];
+        let Some(first) = body.blocks[block].insns.iter().position(|insn| far_operand(body, insn).is_some()) else {
+            continue;
+        };
+        for insn in body.blocks[block].insns.split_off(first) {
+            let mut emitter = Emitter { location: insn.location, ..Emitter::new(context, body, block) };
+            if let Some(number) = far_operand(emitter.body, &insn) {
+                let address =
+                    emitter.body.operands_mut(&insn)[number].address_mut().expect("the operand has an address");
+                let (base, offset) = (address.base.replace(scratch), std::mem::take(&mut address.offset));
+                emitter.add_constant(scratch, base.expect("an address in the frame has a base"), offset.into());
+                if far_operand(emitter.body, &insn).is_some() {
+                    emitter.error("'asm' has too many memory operands for a frame of this size");
+                }
+            }
+            emitter.append(insn);
+        }
     }
 }
 

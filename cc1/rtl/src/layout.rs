@@ -5,7 +5,8 @@
 
 use cranelift_entity::EntityRef;
 
-use crate::{BlockId, Body, CFI, Context, Emitter, Exit, Mode, Operand, Optab};
+use crate::description::PatternFlags;
+use crate::{BlockId, Body, CFI, Context, Emitter, Exit, Insn, Mode, Operand, Optab};
 
 /// A block that runs less often than this, for each call, is cold.
 const COLD: f32 = 0.02;
@@ -31,12 +32,14 @@ pub fn reorder_blocks(body: &mut Body, context: &Context) {
             && Some(data.successors[0].block) != next
             && !(options.optimize && copy_tail(body, context, block))
         {
-            let mut emitter = Emitter::new(context, body, block);
-            emitter.push(emitter.required(Optab::Jump, Mode::Void), &[Operand::Label(0)]);
+            add_jump(body, context, block);
         }
     }
     if options.optimize && !options.optimize_size {
         align_loops(body, &places);
+    }
+    if let Some(reach) = context.description.attribute("reach") {
+        extend_branches(body, context, reach);
     }
 }
 
@@ -103,11 +106,7 @@ fn copy_tail(body: &mut Body, context: &Context, block: BlockId) -> bool {
     let (data, target) = (&body.blocks[block], body.blocks[block].successors[0].block);
     let tail = &body.blocks[target];
     let most = match tail.exit {
-        _ if data.exit != Exit::FallThrough
-            || tail.insns.iter().any(|insn| insn.pattern.has(crate::description::PatternFlags::ASM)) =>
-        {
-            0
-        }
+        _ if data.exit != Exit::FallThrough || tail.insns.iter().any(|insn| insn.pattern.has(PatternFlags::ASM)) => 0,
         Exit::Return if context.options.optimize_size || data.frequency < 0.1 => 1,
         Exit::Return => 6,
         Exit::Jump if !context.options.optimize_size && body.jump_tables.iter().all(|table| table.block != target) => 8,
@@ -122,6 +121,43 @@ fn copy_tail(body: &mut Body, context: &Context, block: BlockId) -> bool {
     data.successors.clear();
     data.exit = Exit::Stop;
     true
+}
+
+/// Sends each branch that might not reach its target to a jump right after it. Lengths are upper bounds that leave
+/// room for those jumps, so one pass is enough.
+fn extend_branches(body: &mut Body, context: &Context, reach: usize) {
+    let instruction = context.target.syntax().instruction_alignment as usize;
+    let length = |insn: &Insn| {
+        let statements = |template: &&str| 1 + template.bytes().filter(|byte| matches!(byte, b'\n' | b';')).count();
+        let factor = if insn.pattern.has(PatternFlags::ASM) { 4 } else { 1 };
+        insn.pattern.output.iter().map(statements).max().unwrap_or(0) * instruction * factor
+    };
+    let (mut starts, mut ends, mut address) = (vec![0; body.blocks.len()], vec![0; body.blocks.len()], 0);
+    for &block in &body.order {
+        starts[block.index()] = address;
+        address += body.blocks[block].insns.iter().map(length).sum::<usize>() + 6 * instruction;
+        ends[block.index()] = address;
+    }
+    for block in std::mem::take(&mut body.order) {
+        body.order.push(block);
+        let data = &body.blocks[block];
+        let Some(branch) = data.insns.iter().rfind(|insn| body.operands(insn).contains(&Operand::Label(1))) else {
+            continue;
+        };
+        let limit = branch.pattern.attributes.get(reach).map_or(0, |&bytes| bytes as usize);
+        if limit == 0 || starts[data.successors[1].block.index()].abs_diff(ends[block.index()]) + 64 < limit {
+            continue;
+        }
+        let falls_through = data.insns.last().is_some_and(|last| last.first == branch.first);
+        let near = body.split_edge(block, 1);
+        body.blocks[near].has_frame = body.blocks[body.blocks[near].successors[0].block].has_frame;
+        falls_through.then_some(block).into_iter().chain([near]).for_each(|block| add_jump(body, context, block));
+    }
+}
+
+fn add_jump(body: &mut Body, context: &Context, block: BlockId) {
+    let mut emitter = Emitter::new(context, body, block);
+    emitter.push(emitter.required(Optab::Jump, Mode::Void), &[Operand::Label(0)]);
 }
 
 /// Aligns the top of each loop that is reached by its back edges much more often than by falling into it.

@@ -3,7 +3,7 @@
 use std::sync::atomic::AtomicBool;
 
 use smallvec::SmallVec;
-use xgcc_gimple::{Extension, Module, Passing, Signature, TlsModel, Type};
+use xgcc_gimple::{Extension, Module, Passing, Signature, Signedness, TlsModel, Type};
 use xgcc_support::TargetFacts;
 
 use crate::description::Description;
@@ -77,6 +77,10 @@ pub struct Registers {
     /// Where the caller's frame pointer and the return address are, from the frame pointer.
     pub frame_record: (i32, i32),
     pub stack_alignment: u32,
+    /// A register that is never allocated, for reaching parts of the frame that an address cannot.
+    pub frame_scratch: Option<Reg>,
+    /// How every insn that sets a general register in `SI` fills the rest of it, if all do the same.
+    pub half_word_extension: Option<Signedness>,
 }
 
 /// What differs between the assemblers of ELF targets.
@@ -151,6 +155,7 @@ pub struct FrameRequest {
     /// The call-saved registers to preserve, apart from a frame pointer in use.
     pub saved: RegSet,
     pub local_bytes: u32,
+    pub pretend_bytes: u32,
     pub outgoing_bytes: u32,
     pub makes_calls: bool,
     pub has_frame_pointer: bool,

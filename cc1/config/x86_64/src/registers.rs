@@ -1,5 +1,6 @@
 //! The register file.
 
+use xgcc_gimple::Signedness;
 use xgcc_rtl::{Reg, RegSet, Registers};
 
 use crate::description::*;
@@ -48,6 +49,8 @@ pub static REGISTERS: Registers = Registers {
     entry_cfa_offset: 8,
     frame_record: (0, 8),
     stack_alignment: 16,
+    frame_scratch: None,
+    half_word_extension: Some(Signedness::Unsigned),
 };
 
 pub const fn sse(number: usize) -> Reg {

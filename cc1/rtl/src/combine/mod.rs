@@ -140,7 +140,7 @@ impl Combiner<'_> {
         let root = self.expressions.build(self.body, self.context, user, feeders)?;
         let (pattern, mut operands) = recog::recognize(&self.expressions, root, self.context, self.body.isa)?;
         let cost = |pattern: &crate::description::Pattern| self.cost.map_or(1, |index| pattern.attributes[index]);
-        if cost(pattern) > cost(user.pattern) + feeders.iter().map(|feeder| cost(feeder.insn.pattern)).sum::<i16>() {
+        if cost(pattern) > cost(user.pattern) + feeders.iter().map(|feeder| cost(feeder.insn.pattern)).sum::<i32>() {
             return None;
         }
         for (operand, info) in

@@ -83,6 +83,17 @@ impl Emitter<'_> {
         }
     }
 
+    /// After allocation: sets one hard register to another plus a constant, with the frame's scratch register if need be.
+    pub fn add_constant(&mut self, destination: Reg, source: Reg, constant: i64) {
+        let add = self.required(Optab::Add, self.word());
+        let mut operands = [destination.into(), source.into(), constant.into()];
+        if add.constrain_allocated(&operands, self.body.isa).is_none() {
+            operands[2] = self.context.registers.frame_scratch.expect("the target has a scratch register").into();
+            self.emit_move(self.word(), operands[2], constant.into());
+        }
+        self.push(add, &operands);
+    }
+
     /// The address moved by any amount. The offset of the result leaves room to add the size of a small object.
     pub fn displace(&mut self, address: Address, bytes: i64) -> Address {
         const LIMIT: i64 = 1 << 30;
