@@ -5,6 +5,7 @@ mod plan;
 mod programs;
 mod queries;
 mod scheduler;
+mod target;
 
 use cleanup::Temporaries;
 use programs::Programs;
@@ -13,7 +14,8 @@ use std::ffi::{OsStr, OsString};
 use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
-use xgcc_specs::{CommandLine, DEFAULT_TARGET, Expander, Result, SpecSet, options};
+use xgcc_specs::{CommandLine, Expander, Result, SpecSet, options};
+use xgcc_support::TargetFacts;
 
 /// How a run ends. Of several endings the greatest counts.
 #[derive(Clone, Copy, PartialEq, PartialOrd, Eq, Ord)]
@@ -43,7 +45,7 @@ pub fn main() -> ExitCode {
 fn run(program_name: &Path, arguments: Vec<OsString>) -> Result<Outcome> {
     let mut line = CommandLine::parse(arguments)?;
     let target = line.value("-target=").and_then(OsStr::to_str).or_else(|| target_in_name(program_name));
-    let mut specs = SpecSet::builtin(target.unwrap_or(DEFAULT_TARGET))?;
+    let mut specs = SpecSet::builtin(target.unwrap_or(TargetFacts::host().triple))?;
     let unknown_options = read_user_specs(&mut specs, &line)?;
     if !unknown_options.is_empty() {
         return Err(unknown_options.join("\n"));
@@ -52,6 +54,8 @@ fn run(program_name: &Path, arguments: Vec<OsString>) -> Result<Outcome> {
         let additions = Expander::new(&specs, &line, &mut Temporaries::default()).words("%(self_spec)")?;
         line.extend(additions)?;
     }
+
+    target::check_options(&line, &specs)?;
 
     let programs = Programs::new(&line);
     // The scheduler catches signals, so it must exist before the first temporary file does.
@@ -62,6 +66,9 @@ fn run(program_name: &Path, arguments: Vec<OsString>) -> Result<Outcome> {
         return Ok(Outcome::Success);
     }
     let plan = plan::make(&line, &specs, &mut expander)?;
+    if let Some(link) = plan.link.as_ref().filter(|_| !line.has("###")) {
+        target::check_tools(link, &line, &specs, &programs)?;
+    }
     let mut outcome = scheduler.run(&plan.compilations).max(plan.outcome);
     if outcome == Outcome::Success {
         outcome = scheduler.run(plan.link.as_slice());

@@ -32,13 +32,14 @@ pub fn answer(line: &CommandLine, specs: &SpecSet, expander: &mut Expander, prog
 }
 
 fn fixed_answer(line: &CommandLine, specs: &SpecSet, target: &str) -> Option<String> {
-    let answers: [(&str, &dyn Fn() -> String); 10] = [
+    let answers: [(&str, &dyn Fn() -> String); 11] = [
         ("-help", &|| format!("Usage: xgcc [options] file...\n{}", options::help(line.has("v")))),
         ("-version", &version),
         ("dumpspecs", &|| specs.dump()),
         ("dumpfullversion", &|| GCC_VERSION.into()),
         ("dumpversion", &|| GCC_MAJOR_VERSION.into()),
         ("dumpmachine", &|| target.into()),
+        ("print-targets", &|| SpecSet::targets().collect::<Vec<_>>().join("\n")),
         ("print-multiarch", &|| target.into()),
         ("print-multi-lib", &|| ".;".into()),
         ("print-multi-directory", &|| ".".into()),

@@ -58,6 +58,8 @@ pub struct CommandLine {
     pub unknown: Vec<Switch>,
     pub(crate) assembler_words: Vec<OsString>,
     pub(crate) preprocessor_words: Vec<OsString>,
+    /// The options that only some targets have, each with the processors of those.
+    target_options: Vec<(OsString, &'static str)>,
     language: Option<String>,
 }
 
@@ -74,6 +76,15 @@ impl CommandLine {
         self.read(response_file::expand(arguments, 0)?)?;
         let words = std::mem::take(&mut self.preprocessor_words);
         self.translate_preprocessor_words(words)
+    }
+
+    /// Rejects the options that belong to other targets than `triple`.
+    pub fn check_target_options(&self, triple: &str) -> Result<()> {
+        let is_foreign = |processors: &str| !processors.split(' ').any(|processor| triple.starts_with(processor));
+        match self.target_options.iter().find(|(_, processors)| is_foreign(processors)) {
+            Some((word, _)) => Err(format!("unrecognized command-line option '{}' for {triple}", word.display())),
+            None => Ok(()),
+        }
     }
 
     /// Whether any switch matches `pattern`.
@@ -118,6 +129,9 @@ impl CommandLine {
         };
         let value = value.ok_or_else(|| format!("missing argument to '{}'", word.display()))?;
         found.check_value(word, &value)?;
+        if !found.option.processors.is_empty() {
+            self.target_options.push((word.to_owned(), found.option.processors));
+        }
         match found.support() {
             Support::Honoured => self.record(&found, name, value.as_bytes()),
             Support::Ignored => {

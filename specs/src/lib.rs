@@ -10,7 +10,7 @@ mod spec_set;
 
 pub use command_line::{CommandLine, Input, Switch};
 pub use expand::{Command, Expander, Expansion, Pipeline, Subject, TemporaryFiles};
-pub use spec_set::{DEFAULT_TARGET, SpecSet};
+pub use spec_set::SpecSet;
 
 /// A failure is the text that follows `xgcc: error: `.
 pub type Result<T> = std::result::Result<T, String>;

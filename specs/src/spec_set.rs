@@ -3,11 +3,13 @@
 use crate::{Result, describe_io_error};
 use std::path::{Path, PathBuf};
 
-/// The target when neither `--target=` nor the program's name gives one.
-pub const DEFAULT_TARGET: &str = "x86_64-linux-gnu";
-
 const COMMON_SPECS: &str = include_str!("../builtin/common.specs");
-const TARGET_SPECS: &[(&str, &str)] = &[("x86_64-linux-gnu", include_str!("../builtin/x86_64-linux-gnu.specs"))];
+const CROSS_SPECS: &str = include_str!("../builtin/cross.specs");
+const TARGET_SPECS: &[(&str, &str)] = &[
+    ("aarch64-linux-gnu", include_str!("../builtin/aarch64-linux-gnu.specs")),
+    ("riscv64-linux-gnu", include_str!("../builtin/riscv64-linux-gnu.specs")),
+    ("x86_64-linux-gnu", include_str!("../builtin/x86_64-linux-gnu.specs")),
+];
 const INCLUDE_LIMIT: usize = 32;
 
 /// Named specs (`*name`), suffix rules (`.c`) and the compilers of languages (`@c`), each under that key.
@@ -17,16 +19,24 @@ pub struct SpecSet {
 }
 
 impl SpecSet {
+    /// The triples that have built-in specs.
+    pub fn targets() -> impl Iterator<Item = &'static str> {
+        TARGET_SPECS.iter().map(|(name, _)| *name)
+    }
+
     /// The built-in specs of `target`. The vendor in a four-part triple is ignored.
     pub fn builtin(target: &str) -> Result<Self> {
         let triple = target.replace("-pc-", "-").replace("-unknown-", "-");
         let Some((_, target_specs)) = TARGET_SPECS.iter().find(|(name, _)| *name == triple) else {
-            let known: Vec<_> = TARGET_SPECS.iter().map(|(name, _)| *name).collect();
+            let known: Vec<_> = Self::targets().collect();
             return Err(format!("unsupported target '{target}'; the targets are: {}", known.join(", ")));
         };
         let mut specs = Self::default();
         specs.read(COMMON_SPECS, &[], 0)?;
         specs.read(target_specs, &[], 0)?;
+        if !triple.starts_with(std::env::consts::ARCH) {
+            specs.read(CROSS_SPECS, &[], 0)?;
+        }
         Ok(specs)
     }
 
@@ -140,7 +150,7 @@ mod tests {
 
     #[test]
     fn a_dump_reads_back_unchanged() {
-        let dump = SpecSet::builtin(DEFAULT_TARGET).unwrap().dump();
+        let dump = SpecSet::builtin("riscv64-linux-gnu").unwrap().dump();
         let mut copy = SpecSet::default();
         copy.read(&dump, &[], 0).unwrap();
         assert_eq!(copy.dump(), dump);

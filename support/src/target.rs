@@ -1,6 +1,6 @@
 //! What the language needs to know of a target: sizes, byte order, float formats and CPU features.
 
-use crate::LanguageOptions;
+use crate::{CpuFeatures, LanguageOptions};
 
 /// A family of CPUs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -57,77 +57,6 @@ pub enum VaListShape {
     Pointer,
 }
 
-bitflags::bitflags! {
-    /// Optional parts of an instruction set.
-    #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-    pub struct CpuFeatures: u64 {
-        const MMX = 1 << 0;
-        const SSE = 1 << 1;
-        const SSE2 = 1 << 2;
-        const SSE3 = 1 << 3;
-        const SSSE3 = 1 << 4;
-        const SSE4_1 = 1 << 5;
-        const SSE4_2 = 1 << 6;
-        const AVX = 1 << 7;
-        const AVX2 = 1 << 8;
-        const FMA = 1 << 9;
-        const F16C = 1 << 10;
-        const POPCNT = 1 << 11;
-        const LZCNT = 1 << 12;
-        const BMI = 1 << 13;
-        const BMI2 = 1 << 14;
-        const MOVBE = 1 << 15;
-        const CX16 = 1 << 16;
-        const AES = 1 << 17;
-        const PCLMUL = 1 << 18;
-    }
-}
-
-/// One feature as the command line and the preprocessor know it.
-pub struct FeatureDescription {
-    pub feature: CpuFeatures,
-    /// The `NAME` of `-mNAME`.
-    pub name: &'static str,
-    /// The macro that is predefined while the feature is on.
-    pub macro_name: &'static str,
-    /// The features it directly builds on.
-    pub requires: CpuFeatures,
-}
-
-macro_rules! features {
-    ($($feature:ident $name:literal $macro_name:literal [$($required:ident)*],)*) => {
-        &[$(FeatureDescription {
-            feature: CpuFeatures::$feature,
-            name: $name,
-            macro_name: $macro_name,
-            requires: CpuFeatures::empty()$(.union(CpuFeatures::$required))*,
-        }),*]
-    };
-}
-
-/// Each feature comes after those that it requires.
-const X86_FEATURES: &[FeatureDescription] = features![
-    MMX "mmx" "__MMX__" [],
-    POPCNT "popcnt" "__POPCNT__" [],
-    SSE "sse" "__SSE__" [],
-    SSE2 "sse2" "__SSE2__" [SSE],
-    SSE3 "sse3" "__SSE3__" [SSE2],
-    SSSE3 "ssse3" "__SSSE3__" [SSE3],
-    SSE4_1 "sse4.1" "__SSE4_1__" [SSSE3],
-    SSE4_2 "sse4.2" "__SSE4_2__" [SSE4_1 POPCNT],
-    AVX "avx" "__AVX__" [SSE4_2],
-    AVX2 "avx2" "__AVX2__" [AVX],
-    FMA "fma" "__FMA__" [AVX],
-    F16C "f16c" "__F16C__" [AVX],
-    LZCNT "lzcnt" "__LZCNT__" [],
-    BMI "bmi" "__BMI__" [],
-    BMI2 "bmi2" "__BMI2__" [],
-    MOVBE "movbe" "__MOVBE__" [],
-    CX16 "cx16" "__GCC_HAVE_SYNC_COMPARE_AND_SWAP_16" [],
-    AES "aes" "__AES__" [SSE2],
-    PCLMUL "pclmul" "__PCLMUL__" [SSE2],
-];
-
 /// The facts of one target, as the options have adjusted them.
 #[derive(Clone, Debug)]
 pub struct TargetFacts {
@@ -152,6 +81,8 @@ pub struct TargetFacts {
     pub biggest_alignment: u32,
     pub va_list: VaListShape,
     pub features: CpuFeatures,
+    /// The features that a flag of their own turned on or off, which `-march=` leaves alone.
+    pub explicit_features: CpuFeatures,
 }
 
 impl TargetFacts {
@@ -177,6 +108,7 @@ impl TargetFacts {
         biggest_alignment: 16,
         va_list: VaListShape::X86_64,
         features: CpuFeatures::MMX.union(CpuFeatures::SSE).union(CpuFeatures::SSE2),
+        explicit_features: CpuFeatures::empty(),
     };
 
     /// AArch64 Linux, AAPCS64.
@@ -198,6 +130,7 @@ impl TargetFacts {
         has_float16: false,
         wchar_is_signed: true,
         va_list: VaListShape::Pointer,
+        features: CpuFeatures::COMPRESSED,
         ..Self::AARCH64
     };
 
@@ -222,60 +155,5 @@ impl TargetFacts {
         if language.short_wchar {
             (self.wchar, self.wchar_is_signed) = (self.short, false);
         }
-    }
-
-    /// The features that this architecture can have.
-    pub fn known_features(&self) -> &'static [FeatureDescription] {
-        match self.architecture {
-            Architecture::X86_64 => X86_FEATURES,
-            Architecture::AArch64 | Architecture::RiscV64 => &[],
-        }
-    }
-
-    /// Applies `-m{flag}` if it chooses features, as `avx2`, `no-sse3` and `arch=x86-64-v2` do. Returns whether it does.
-    pub fn apply_machine_flag(&mut self, flag: &str) -> bool {
-        if let Some(cpu) = flag.strip_prefix("arch=") {
-            return self.features_of_cpu(cpu).map(|features| self.enable(features)).is_some();
-        }
-        let (on, name) = flag.strip_prefix("no-").map_or((true, flag), |name| (false, name));
-        let Some(known) = self.known_features().iter().find(|known| known.name == name) else { return false };
-        if on {
-            self.enable(known.feature);
-        } else {
-            self.disable(known.feature);
-        }
-        true
-    }
-
-    fn features_of_cpu(&self, cpu: &str) -> Option<CpuFeatures> {
-        use CpuFeatures as F;
-        let level2 = F::SSE4_2 | F::CX16;
-        let level3 = level2 | F::AVX2 | F::FMA | F::F16C | F::BMI | F::BMI2 | F::LZCNT | F::MOVBE;
-        match (self.architecture, cpu) {
-            (_, "native") | (Architecture::X86_64, "x86-64" | "k8") => Some(F::empty()),
-            (Architecture::X86_64, "x86-64-v2" | "nehalem") => Some(level2),
-            (Architecture::X86_64, "x86-64-v3") => Some(level3),
-            (Architecture::X86_64, "haswell" | "skylake") => Some(level3 | F::PCLMUL),
-            (Architecture::AArch64, "armv8-a") | (Architecture::RiscV64, "rv64gc") => Some(F::empty()),
-            _ => None,
-        }
-    }
-
-    fn enable(&mut self, mut features: CpuFeatures) {
-        for known in self.known_features().iter().rev() {
-            if features.contains(known.feature) {
-                features |= known.requires;
-            }
-        }
-        self.features |= features;
-    }
-
-    fn disable(&mut self, mut features: CpuFeatures) {
-        for known in self.known_features() {
-            if features.intersects(known.requires) {
-                features |= known.feature;
-            }
-        }
-        self.features -= features;
     }
 }

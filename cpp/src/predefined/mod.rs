@@ -97,15 +97,7 @@ fn code_generation(definitions: &mut Definitions, options: &Options) {
     definitions.announce(is_optimizing, &["__OPTIMIZE__"]);
     definitions.announce(matches!(options.optimization.as_str(), "s" | "z"), &["__OPTIMIZE_SIZE__"]);
     definitions.announce(!is_optimizing || options.flag("inline") == Some(false), &["__NO_INLINE__"]);
-    let position_independence = options.flags.iter().rev().find_map(|flag| match flag.as_str() {
-        "pic" => Some((1, false)),
-        "PIC" => Some((2, false)),
-        "pie" => Some((1, true)),
-        "PIE" => Some((2, true)),
-        "no-pic" | "no-PIC" | "no-pie" | "no-PIE" => Some((0, false)),
-        _ => None,
-    });
-    let (level, is_executable) = position_independence.unwrap_or((2, true));
+    let (level, is_executable) = position_independence(options);
     for (name, applies) in
         [("__pic__", level > 0), ("__PIC__", level > 0), ("__pie__", is_executable), ("__PIE__", is_executable)]
     {
@@ -124,6 +116,19 @@ fn code_generation(definitions: &mut Definitions, options: &Options) {
     if let Some((name, value)) = protector.flatten() {
         definitions.define(name, value);
     }
+}
+
+/// The value of `__PIC__`, and whether the code is for an executable.
+fn position_independence(options: &Options) -> (u8, bool) {
+    let chosen = options.flags.iter().rev().find_map(|flag| match flag.as_str() {
+        "pic" => Some((1, false)),
+        "PIC" => Some((2, false)),
+        "pie" => Some((1, true)),
+        "PIE" => Some((2, true)),
+        "no-pic" | "no-PIC" | "no-pie" | "no-PIE" => Some((0, false)),
+        _ => None,
+    });
+    chosen.unwrap_or((2, true))
 }
 
 /// What the floating-point flags promise and give up.

@@ -74,6 +74,8 @@ pub(crate) struct OptionRow {
     negated: Option<Support>,
     overrides: Overrides,
     values: Values,
+    /// The first parts of the triples that have these options, separated by spaces; empty if all have.
+    pub processors: &'static str,
     help: &'static str,
 }
 

@@ -32,6 +32,7 @@ pub const OPTIONS: &[OptionRow] = &[
     option("-help -version", "Describe this program."),
     option("dumpspecs", "Print the specs in force."),
     option("dumpmachine dumpversion dumpfullversion", "Print the target, or the version of GCC that we match."),
+    option("print-targets", "List the targets."),
     option("print-file-name= print-prog-name=", "Print the path of a library or a stage.").takes(Joined),
     option("print-search-dirs print-libgcc-file-name print-sysroot print-multiarch print-multi-lib \
             print-multi-directory print-multi-os-directory", "Print where files are looked for."),
@@ -94,7 +95,15 @@ pub const OPTIONS: &[OptionRow] = &[
         .values(Values::OneOf("global-dynamic local-dynamic initial-exec local-exec")),
     flag("function-sections data-sections", "Give each function or variable its own section."),
     flag("plt omit-frame-pointer inline", "Use the PLT; free the frame pointer; inline functions."),
-    option("m64 march=x86-64", "Generate baseline x86-64 code."),
+
+    // Processors
+    option("march=", "Use the instructions of this processor or architecture.").last_wins(),
+    option("mcpu=", "The same, unless -march= is given.").last_wins().only_for("aarch64"),
+    option("m64", "Generate 64-bit code.").only_for("x86_64"),
+    flag("sse3 ssse3 sse4 sse4.1 sse4.2 avx avx2 fma f16c popcnt lzcnt bmi bmi2 movbe cx16 aes pclmul",
+         "Use this part of the x86 instruction set.").prefix("-m").only_for("x86_64"),
+    option("mcmodel=medlow mcmodel=medany", "Choose RISC-V's code model.").row_wins().only_for("riscv64"),
+    flag("relax", "Let the linker shorten RISC-V code.").prefix("-m").only_for("riscv64"),
 
     // Looking inside the compiler
     flag("checking", "Verify the program after each pass."),
@@ -127,9 +136,16 @@ pub const OPTIONS: &[OptionRow] = &[
     option("g g0 g1 g2 g3 ggdb ggdb0 ggdb1 ggdb2 ggdb3 gdwarf gdwarf-2 gdwarf-3 gdwarf-4 gdwarf-5 gz gz= \
             gstrict-dwarf gcolumn-info gno-column-info grecord-gcc-switches gno-record-gcc-switches \
             fdebug-prefix-map=", "No debug information is written.").support(Ignored),
-    option("mtune= msse msse2 mmmx mfpmath=sse mcmodel=small masm=att mred-zone mieee-fp m80387 mhard-float \
-            momit-leaf-frame-pointer mno-omit-leaf-frame-pointer maccumulate-outgoing-args mno-sse3 mno-ssse3 \
-            mno-sse4 mno-avx mno-avx2 mno-avx512f mno-fma mno-mmx mno-stv fcf-protection=none fno-sanitize= \
+    option("msse msse2 mmmx mfpmath=sse masm=att mred-zone mieee-fp m80387 mhard-float \
+            maccumulate-outgoing-args mno-avx512f mno-mmx mno-stv mabi=sysv",
+           "What xgcc does anyway on x86-64.").support(Ignored).only_for("x86_64"),
+    option("mcmodel=small momit-leaf-frame-pointer mno-omit-leaf-frame-pointer",
+           "Tuning, and the one code model.").support(Ignored).only_for("x86_64 aarch64"),
+    option("mabi=lp64 mlittle-endian mbranch-protection=none moutline-atomics mno-outline-atomics \
+            mfix-cortex-a53-843419", "Tuning, or what xgcc does anyway on AArch64.").support(Ignored).only_for("aarch64"),
+    option("mabi=lp64d misa-spec= mexplicit-relocs mno-explicit-relocs mno-save-restore msave-restore mdiv mfdiv mplt \
+            msmall-data-limit=", "Tuning, or what xgcc does anyway on RISC-V.").support(Ignored).only_for("riscv64"),
+    option("mtune= fcf-protection=none fno-sanitize= \
             fno-lto finput-charset=UTF-8 finput-charset=utf-8 fexec-charset=UTF-8 fexec-charset=utf-8",
            "Tuning, or what xgcc does anyway.").support(Ignored),
     option("-param -param=", "Tunes GCC's passes.").takes(Separate).support(Ignored),
@@ -180,9 +196,8 @@ pub const OPTIONS: &[OptionRow] = &[
           leading-underscore exec-charset= wide-exec-charset= input-charset= macro-prefix-map= file-prefix-map= \
           preprocessed directives-only", "Other meanings for the source.").support(Refused).negated(Ignored),
     option("traditional traditional-cpp I- p pg -coverage", "Traditional mode and profiling.").support(Refused),
-    option("m16 m32 mx32 march= mcmodel= mfpmath= masm= msse3 mssse3 msse4 msse4.1 msse4.2 mavx mavx2 mavx512f \
-            mfma mbmi mbmi2 mpopcnt mlzcnt maes mpclmul mno-sse mno-sse2 mno-red-zone mno-80387 \
-            mgeneral-regs-only mms-bitfields", "Other processors and conventions.").support(Refused),
+    option("m16 m32 mx32 mabi= mcmodel= mfpmath= masm= mavx512f mno-sse mno-sse2 mno-red-zone mno-80387 \
+            mbig-endian mbranch-protection= mstrict-align mgeneral-regs-only mms-bitfields", "Other processors and conventions.").support(Refused),
 ];
 
 const fn option(names: &'static str, help: &'static str) -> OptionRow {
@@ -195,6 +210,7 @@ const fn option(names: &'static str, help: &'static str) -> OptionRow {
         negated: None,
         overrides: Overrides::Nothing,
         values: Values::Any,
+        processors: "",
         help,
     }
 }
@@ -231,6 +247,10 @@ impl OptionRow {
 
     const fn row_wins(self) -> Self {
         Self { overrides: Overrides::Row, ..self }
+    }
+
+    const fn only_for(self, processors: &'static str) -> Self {
+        Self { processors, ..self }
     }
 
     const fn values(self, values: Values) -> Self {
