@@ -1,5 +1,6 @@
-//! Compiles the x86-64 instruction files into static tables, so that the assembler builds nothing when it starts.
+//! Compiles the instruction files into static tables, so that the assembler builds nothing when it starts.
 
+mod fixed_width;
 #[path = "../src/cpu/x86_64/form.rs"]
 mod form;
 mod row;
@@ -13,6 +14,17 @@ const DIRECTORY: &str = "src/cpu/x86_64/instructions";
 const FILES: [&str; 4] = ["general.txt", "x87.txt", "sse.txt", "avx.txt"];
 
 fn main() {
+    write("x86_64_forms.rs", x86_64_tables());
+    write("aarch64_rows.rs", fixed_width::tables("aarch64", &["integer.txt", "memory.txt", "float.txt", "simd.txt"]));
+    write("riscv64_rows.rs", fixed_width::tables("riscv64", &["integer.txt", "float.txt"]));
+}
+
+fn write(name: &str, text: String) {
+    let output = Path::new(&std::env::var_os("OUT_DIR").expect("cargo sets OUT_DIR")).join(name);
+    std::fs::write(output, text).expect("the output directory is writable");
+}
+
+fn x86_64_tables() -> String {
     println!("cargo::rerun-if-changed={DIRECTORY}");
     let mut forms: Vec<Form> = Vec::new();
     let mut lists: BTreeMap<String, Vec<usize>> = BTreeMap::new();
@@ -31,8 +43,7 @@ fn main() {
             }
         }
     }
-    let output = Path::new(&std::env::var_os("OUT_DIR").expect("cargo sets OUT_DIR")).join("x86_64_forms.rs");
-    std::fs::write(output, tables(&forms, &lists)).expect("the output directory is writable");
+    tables(&forms, &lists)
 }
 
 /// The tables as Rust source.

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use xgcc_support::Architecture;
+use xgcc_support::{Architecture, CpuFeatures, TargetFacts};
 
 use crate::cpu::{self, Cpu};
 use crate::cursor::Cursor;
@@ -17,6 +17,12 @@ use crate::symbol::{Definition, SymbolId, Symbols};
 #[derive(Clone, Debug)]
 pub struct Options {
     pub architecture: Architecture,
+    /// The optional parts of the instruction set that are on at the start.
+    pub features: CpuFeatures,
+    /// Whether pseudo-instructions reach symbols through the global offset table.
+    pub is_position_independent: bool,
+    /// Whether to let the linker shorten the code, where it can.
+    pub allows_relaxation: bool,
     /// Where `.include` and `.incbin` look, after the current directory.
     pub include_directories: Vec<PathBuf>,
     /// Whether the object says that it needs an executable stack; if unset, only the source can say.
@@ -30,6 +36,13 @@ impl Options {
     pub fn new(architecture: Architecture) -> Options {
         Options {
             architecture,
+            features: if architecture == Architecture::RiscV64 {
+                TargetFacts::RISCV64.features
+            } else {
+                CpuFeatures::empty()
+            },
+            is_position_independent: false,
+            allows_relaxation: true,
             include_directories: Vec::new(),
             executable_stack: None,
             suppress_warnings: false,
@@ -55,10 +68,9 @@ pub struct Outcome {
 
 /// Assembles `sources`, one after the other, into one object.
 pub fn assemble(sources: &[Source], options: &Options) -> Outcome {
-    let Some(cpu) = cpu::for_architecture(options.architecture) else {
-        return Outcome { object: None, messages: format!("Error: cannot assemble for {:?}\n", options.architecture) };
-    };
+    let cpu = cpu::for_architecture(options.architecture);
     let mut assembler = Assembler::new(cpu, options, sources.iter().map(|source| source.text.len()).sum());
+    cpu.start(&mut assembler);
     for source in sources {
         assembler.read_file(&source.name, &source.text);
     }
@@ -68,6 +80,9 @@ pub fn assemble(sources: &[Source], options: &Options) -> Outcome {
 
 pub(crate) struct Assembler<'a> {
     pub cpu: &'static dyn Cpu,
+    pub cpu_state: cpu::State,
+    /// The `e_flags` of the ELF header.
+    pub header_flags: u32,
     pub options: &'a Options,
     pub symbols: Symbols,
     pub sections: Sections,
@@ -90,6 +105,8 @@ impl<'a> Assembler<'a> {
             (options.suppress_warnings, options.warnings_are_fatal);
         Assembler {
             cpu,
+            cpu_state: cpu::State::default(),
+            header_flags: 0,
             options,
             // Compiled code has about one label in this many bytes.
             symbols: Symbols::with_capacity(input_size / 128),
@@ -116,6 +133,7 @@ impl<'a> Assembler<'a> {
         if let Some(is_executable) = self.options.executable_stack {
             self.sections.note_stack(is_executable);
         }
+        self.header_flags = self.cpu.finish(self)?;
         self.merge_subsections();
         // The tables about code need its final addresses, and other debugging sections may need theirs.
         self.lay_out_code()?;

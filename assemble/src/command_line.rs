@@ -29,6 +29,12 @@ struct Arguments {
     /// Assemble 64-bit code, as is the default
     #[arg(long = "64")]
     is_64_bit: bool,
+    /// arch=NAME, or for RISC-V relax or no-relax
+    #[arg(short = 'm', value_name = "FLAG")]
+    machine_flags: Vec<String>,
+    /// For RISC-V: pic or no-pic
+    #[arg(short = 'f', value_parser = ["pic", "PIC", "no-pic"])]
+    code_model: Option<String>,
     /// Search this directory for .include and .incbin
     #[arg(short = 'I', value_name = "DIRECTORY")]
     include_directories: Vec<PathBuf>,
@@ -99,11 +105,22 @@ fn run(arguments: &Arguments) -> Result<bool, String> {
 }
 
 fn options(arguments: &Arguments) -> Result<Options, String> {
-    let target = match &arguments.target {
+    let mut target = match &arguments.target {
         Some(triple) => TargetFacts::from_triple(triple).ok_or_else(|| format!("unknown target '{triple}'"))?,
         None => TargetFacts::host(),
     };
+    let mut allows_relaxation = true;
+    for flag in &arguments.machine_flags {
+        match flag.split_once('=').unwrap_or((flag, "")) {
+            ("arch" | "cpu", name) => target.choose_processor(name)?,
+            ("relax" | "no-relax", "") => allows_relaxation = flag == "relax",
+            _ => return Err(format!("unrecognized option '-m{flag}'")),
+        }
+    }
     Ok(Options {
+        features: target.features,
+        is_position_independent: arguments.code_model.as_ref().is_some_and(|model| model != "no-pic"),
+        allows_relaxation,
         include_directories: arguments.include_directories.clone(),
         executable_stack: (arguments.execstack || arguments.noexecstack).then_some(arguments.execstack),
         suppress_warnings: arguments.no_warn,

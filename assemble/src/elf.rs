@@ -15,6 +15,9 @@ use crate::value::{Base, Value};
 /// How many aliases are followed to find a symbol's type and size.
 const LONGEST_ALIAS_CHAIN: usize = 100;
 
+/// The name of a nameless label that a relocation needs. Linkers drop names that begin with `.L`.
+const NAMELESS: &[u8] = b".L0 ";
+
 struct OutputSection<'a> {
     id: SectionId,
     name: StringId,
@@ -85,7 +88,7 @@ impl Assembler<'_> {
     }
 
     /// `id`, then the symbol that it is another name for, and so on.
-    fn alias_chain(&self, id: SymbolId) -> impl Iterator<Item = SymbolId> {
+    pub fn alias_chain(&self, id: SymbolId) -> impl Iterator<Item = SymbolId> {
         let target = |&id: &SymbolId| match self.symbols[id].definition {
             Definition::Equated(Value { added, subtracted: None, .. }) => added,
             _ => None,
@@ -226,7 +229,8 @@ impl<'a> ObjectFile<'a> {
             _ if symbol.has_weak_alias && !symbol.is_mentioned => elf::STB_WEAK,
             _ => elf::STB_GLOBAL,
         };
-        let name = (!name.is_empty() && !name.contains(&0)).then(|| self.writer.add_string(name));
+        let name = if name.is_empty() { NAMELESS } else { name };
+        let name = (!name.contains(&0)).then(|| self.writer.add_string(name));
         Ok(Some(Sym {
             name,
             section,
@@ -299,7 +303,7 @@ impl<'a> ObjectFile<'a> {
             e_type: elf::ET_REL,
             e_machine: self.assembler.cpu.description().machine,
             e_entry: 0,
-            e_flags: 0,
+            e_flags: self.assembler.header_flags,
         };
         self.writer.write_file_header(&header).map_err(|error| error.to_string().into())
     }

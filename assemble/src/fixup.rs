@@ -3,6 +3,7 @@
 use object::elf;
 
 use crate::assembler::Assembler;
+use crate::cpu::Treatment;
 use crate::message::{Line, Result, show};
 use crate::section::{Place, SectionId};
 use crate::symbol::SymbolId;
@@ -16,7 +17,7 @@ pub(crate) struct FixupKind {
     /// Whether the field's own address is subtracted from the value.
     pub is_pc_relative: bool,
     /// What kind of instruction holds it, in the CPU's own terms; zero for data.
-    pub usage: u8,
+    pub usage: u16,
 }
 
 impl FixupKind {
@@ -54,7 +55,7 @@ impl Assembler<'_> {
     pub fn emit_field(&mut self, value: Value, kind: FixupKind) {
         let number = value.as_number().filter(|_| !kind.is_pc_relative);
         match number {
-            None => self.fixups.push(Fixup { place: self.sections.here(), kind, value, line: self.line }),
+            None => self.add_fixup(value, kind),
             Some(number) if !fits(number, kind) => {
                 self.warn(&format!("value {number:#x} truncated to {} bits", kind.size * 8))
             }
@@ -66,42 +67,44 @@ impl Assembler<'_> {
         bytes.truncate(bytes.len() - 8 + usize::from(kind.size));
     }
 
+    /// Notes that the instruction about to be appended has a field that depends on `value`.
+    pub fn add_fixup(&mut self, value: Value, kind: FixupKind) {
+        self.fixups.push(Fixup { place: self.sections.here(), kind, value, line: self.line });
+    }
+
     /// Patches `contents`, and returns the relocations of each section.
     pub fn apply_fixups(&mut self, contents: &mut [Vec<u8>]) -> Vec<Vec<Relocation>> {
         let mut relocations: Vec<Vec<Relocation>> = contents.iter().map(|_| Vec::new()).collect();
         for fixup in std::mem::take(&mut self.fixups) {
             let section = fixup.place.section.0 as usize;
-            match self.apply_fixup(&fixup, &mut contents[section]) {
-                Ok(relocation) => relocations[section].extend(relocation),
-                Err(error) => self.messages.error(fixup.line, error),
+            if let Err(error) = self.apply_fixup(&fixup, &mut contents[section], &mut relocations[section]) {
+                self.messages.error(fixup.line, error);
             }
         }
         relocations.iter_mut().for_each(|list| list.sort_by_key(|relocation| relocation.offset));
         relocations
     }
 
-    fn apply_fixup(&mut self, fixup: &Fixup, bytes: &mut [u8]) -> Result<Option<Relocation>> {
+    fn apply_fixup(&mut self, fixup: &Fixup, bytes: &mut [u8], relocations: &mut Vec<Relocation>) -> Result {
         let (section, offset) = (fixup.place.section, self.sections.address(fixup.place));
-        let field = bytes.get_mut(offset as usize..).ok_or("cannot store an address in a section with no contents")?;
+        let field = bytes.get_mut(offset as usize..offset as usize + usize::from(fixup.kind.size));
+        let field = field.ok_or("cannot store a value in a section with no contents")?;
+        if let Some(pair) = self.difference_for_linker(fixup, offset)? {
+            relocations.extend(pair);
+            return Ok(());
+        }
         let (value, kind) = self.without_subtraction(fixup, offset)?;
         let address = self.evaluate(value)?;
         let referent = self.referent(value, address, kind)?;
+        let may_resolve = self.cpu.treatment(kind, value.modifier) == Treatment::Resolve;
         let number = match referent {
-            Referent::Nothing if !kind.is_pc_relative => address.offset,
-            Referent::Section(target) if kind.is_pc_relative && target == section => {
+            Referent::Nothing if may_resolve && !kind.is_pc_relative => address.offset,
+            Referent::Section(target) if may_resolve && kind.is_pc_relative && target == section => {
                 address.offset.wrapping_sub(offset as i64)
             }
-            _ => return self.relocation(referent, value, kind, offset).map(Some),
+            _ => return self.relocation(referent, value, kind, offset).map(|relocation| relocations.push(relocation)),
         };
-        if !fits(number, kind) {
-            return Err(format!("value {number} is too large for a field of {} bits", kind.size * 8).into());
-        }
-        let size = usize::from(kind.size);
-        field
-            .get_mut(..size)
-            .ok_or("cannot store a value in a section with no contents")?
-            .copy_from_slice(&number.to_le_bytes()[..size]);
-        Ok(None)
+        self.cpu.patch(kind, number, field)
     }
 
     /// A difference is either a number, or relative to the field if the subtracted label is in the field's section.
@@ -142,7 +145,8 @@ impl Assembler<'_> {
         let is_merged = flags & elf::SHF_MERGE != 0 && (value.constant != 0 || kind.is_pc_relative);
         let needs_symbol = symbol.is_external()
             || self.kind_of(id) == elf::STT_GNU_IFUNC
-            || value.modifier.is_some_and(|modifier| self.cpu.needs_symbol(modifier))
+            || self.cpu.treatment(kind, value.modifier) >= Treatment::NameSymbol
+            || self.linker_relaxes()
             || is_merged;
         Ok(if needs_symbol { Referent::Symbol(id) } else { Referent::Section(section) })
     }
@@ -153,13 +157,23 @@ impl Assembler<'_> {
         if let Referent::Symbol(id) = referent {
             addend = addend.wrapping_sub(self.locate(id)?.offset);
             self.symbols[id].is_needed = true;
-            if value.modifier.is_some_and(|modifier| self.cpu.is_thread_local(modifier)) {
+            if self.cpu.treatment(kind, value.modifier) == Treatment::ThreadLocal {
                 self.symbols[id].kind = elf::STT_TLS;
             }
             name = Some(self.symbols.name(id));
         }
         Ok(Relocation { offset, kind: self.cpu.relocation(kind, value.modifier, name)?, referent, addend })
     }
+}
+
+/// Stores `number` in a field that is a whole little-endian integer.
+pub(crate) fn patch_number(kind: FixupKind, number: i64, bytes: &mut [u8]) -> Result {
+    if !fits(number, kind) {
+        return Err(format!("value {number} is too large for a field of {} bits", kind.size * 8).into());
+    }
+    let size = usize::from(kind.size);
+    bytes[..size].copy_from_slice(&number.to_le_bytes()[..size]);
+    Ok(())
 }
 
 /// An absolute field may hold a signed or an unsigned number.

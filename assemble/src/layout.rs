@@ -80,6 +80,7 @@ impl Assembler<'_> {
                     alignments += 1;
                     padding(u64::from(fragment.offset) + total_size, boundary, limit)
                 }
+                FragmentKind::Shrinkable { size } => size,
                 _ => 0,
             };
             total_size += size;
@@ -129,6 +130,7 @@ impl Assembler<'_> {
                 fragment.size.max(self.cpu.branch_size(form, destination.map(|to| to.wrapping_sub(address as i64))))
             }
             FragmentKind::Align { boundary, limit, .. } => padding(address, boundary, limit),
+            FragmentKind::Shrinkable { size } => size,
             FragmentKind::Leb128 { value, is_signed } => {
                 fragment.size.max(leb128_size(self.evaluate_number(value)?, is_signed))
             }
@@ -213,14 +215,17 @@ impl Assembler<'_> {
             FragmentKind::Branch { target, form } => {
                 let distance = self.local_destination(target, id).map(|to| to.wrapping_sub(start as i64));
                 let field = self.cpu.write_branch(form, size, distance.unwrap_or(size as i64), bytes);
-                if distance.is_none() {
+                if distance.is_none() || self.linker_relaxes() {
                     let place = Place { section: id, offset: offset + field.offset, fragments: index as u32 };
                     let value = Value { constant: target.constant.wrapping_add(field.bias), ..target };
                     self.fixups.push(Fixup { place, kind: field.kind, value, line });
                 }
             }
-            FragmentKind::Align { fill: None, .. } => self.cpu.write_padding(size as usize, bytes),
+            FragmentKind::Align { fill: None, .. } | FragmentKind::Shrinkable { .. } => {
+                self.cpu.write_padding(size as usize, bytes)
+            }
             FragmentKind::Leb128 { value, is_signed } => {
+                self.check_settled(value)?;
                 write_leb128(self.evaluate_number(value)?, is_signed, size, bytes)
             }
             FragmentKind::Origin { offset, .. } if self.origin(offset, id)? < start as u64 => {

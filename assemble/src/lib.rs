@@ -15,6 +15,7 @@ mod elf;
 mod expression;
 mod fixup;
 mod layout;
+mod linker_relaxation;
 mod message;
 mod section;
 mod statement;

@@ -38,13 +38,17 @@ pub(crate) enum FragmentKind {
     /// A branch that has forms of several reaches. What `form` means is up to the CPU.
     Branch {
         target: Value,
-        form: u8,
+        form: u32,
     },
     /// Padding to a multiple of `boundary`, unless that takes more than `limit` bytes. Without `fill` it is no-ops.
     Align {
         boundary: u64,
         limit: u64,
         fill: Option<u8>,
+    },
+    /// Marks where the linker may delete bytes, with `size` bytes of no-ops for it to choose from.
+    Shrinkable {
+        size: u64,
     },
     Leb128 {
         value: Value,

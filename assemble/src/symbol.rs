@@ -140,6 +140,12 @@ impl Symbols {
         SymbolId::from_index(self.entries.len() - 1)
     }
 
+    /// A label that no source can refer to, and whose name may repeat.
+    pub fn add_marker(&mut self, name: &[u8], place: Place) {
+        let id = self.anonymous(Definition::Label(place));
+        self[id].name = self.names.intern(name);
+    }
+
     pub fn name(&self, id: SymbolId) -> &[u8] {
         self.names.bytes(self[id].name)
     }

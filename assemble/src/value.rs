@@ -96,8 +96,8 @@ impl Operator {
 /// Arithmetic that waits for the layout.
 pub(crate) struct Operation {
     operator: Operator,
-    left: Value,
-    right: Value,
+    pub left: Value,
+    pub right: Value,
 }
 
 /// What an address is relative to.

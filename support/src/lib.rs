@@ -21,5 +21,6 @@ pub use diagnostic::{Diagnostic, Diagnostics, Severity, WarningGroup};
 pub use features::CpuFeatures;
 pub use interner::{Interner, Symbol};
 pub use language::{LanguageOptions, Standard, Visibility};
+pub use name_index::NameIndex;
 pub use source_map::{Location, Position, SourceMap};
 pub use target::{Architecture, ByteOrder, FloatFormat, Layout, TargetFacts, VaListShape};

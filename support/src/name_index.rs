@@ -1,14 +1,15 @@
 //! A hash index over a fixed list of names, built while the compiler itself is compiled.
 
 /// Maps a name to its position in a list. `SLOTS` is a power of two well above the list's length.
-pub(crate) struct NameIndex<const SLOTS: usize> {
+pub struct NameIndex<const SLOTS: usize> {
     names: &'static [&'static str],
     /// Open addressing: one more than the position, or zero for a free slot.
     slots: [u16; SLOTS],
 }
 
 impl<const SLOTS: usize> NameIndex<SLOTS> {
-    pub(crate) const fn new(names: &'static [&'static str]) -> Self {
+    /// Indexes `names`.
+    pub const fn new(names: &'static [&'static str]) -> Self {
         assert!(names.len() * 2 <= SLOTS);
         let mut slots = [0; SLOTS];
         let mut position = 0;
@@ -23,7 +24,8 @@ impl<const SLOTS: usize> NameIndex<SLOTS> {
         NameIndex { names, slots }
     }
 
-    pub(crate) fn find(&self, name: &[u8]) -> Option<usize> {
+    /// The position of `name` in the list.
+    pub fn find(&self, name: &[u8]) -> Option<usize> {
         let mut slot = hash(name) % SLOTS;
         loop {
             let position = usize::from(self.slots[slot]).checked_sub(1)?;

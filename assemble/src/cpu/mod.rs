@@ -1,5 +1,8 @@
 //! What the assembler asks of a CPU. Each CPU is one submodule that implements [`Cpu`].
 
+mod aarch64;
+mod fixed_width;
+mod riscv64;
 mod x86_64;
 
 use gimli::Register;
@@ -7,14 +10,35 @@ use xgcc_support::Architecture;
 
 use crate::assembler::Assembler;
 use crate::cursor::Cursor;
-use crate::fixup::FixupKind;
+use crate::fixup::{FixupKind, patch_number};
 use crate::message::Result;
 
-pub(crate) fn for_architecture(architecture: Architecture) -> Option<&'static dyn Cpu> {
+pub(crate) fn for_architecture(architecture: Architecture) -> &'static dyn Cpu {
     match architecture {
-        Architecture::X86_64 => Some(&x86_64::X86_64),
-        Architecture::AArch64 | Architecture::RiscV64 => None,
+        Architecture::X86_64 => &x86_64::X86_64,
+        Architecture::AArch64 => &aarch64::AArch64,
+        Architecture::RiscV64 => &riscv64::RiscV64,
     }
+}
+
+/// What the CPUs remember from one statement to the next.
+#[derive(Default)]
+pub(crate) struct State {
+    aarch64: aarch64::State,
+    riscv64: riscv64::State,
+}
+
+/// How much of a field is left to the linker. Each case implies those before it.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+pub(crate) enum Treatment {
+    /// The assembler fills it in if it can.
+    Resolve,
+    /// It always becomes a relocation, which may refer to a section in place of a local symbol.
+    Relocate,
+    /// The relocation names the symbol.
+    NameSymbol,
+    /// The symbol is thread-local.
+    ThreadLocal,
 }
 
 /// A relocation operator, numbered by the CPU.
@@ -33,6 +57,8 @@ pub(crate) struct Description {
     pub aligns_by_power: bool,
     /// A fill byte that in code asks for no-ops of any length.
     pub single_byte_nop: Option<u8>,
+    /// Where the linker may shorten code: the relocations that add to and subtract from fields of 1, 2, 4 and 8 bytes.
+    pub difference_relocations: Option<[(u32, u32); 4]>,
     pub frames: FrameConvention,
 }
 
@@ -62,13 +88,30 @@ pub(crate) trait Cpu {
     fn instruction(&self, assembler: &mut Assembler, mnemonic: &[u8], cursor: &mut Cursor) -> Result;
 
     /// Carries out `name` if it is a directive of this CPU.
-    fn directive(&self, name: &[u8], cursor: &mut Cursor) -> Option<Result>;
+    fn directive(&self, assembler: &mut Assembler, name: &[u8], cursor: &mut Cursor) -> Option<Result>;
+
+    /// Runs before the first statement.
+    fn start(&self, _assembler: &mut Assembler) {}
+
+    /// Runs after the last statement. Returns the flags of the ELF header.
+    fn finish(&self, _assembler: &mut Assembler) -> Result<u32> {
+        Ok(0)
+    }
 
     /// The size of a branch to `distance` bytes from its own start, or to somewhere unknown.
-    fn branch_size(&self, form: u8, distance: Option<i64>) -> u64;
+    fn branch_size(&self, _form: u32, _distance: Option<i64>) -> u64 {
+        unreachable!("this CPU's branches have one size")
+    }
 
     /// Appends a branch of `size` bytes.
-    fn write_branch(&self, form: u8, size: u64, distance: i64, bytes: &mut Vec<u8>) -> BranchField;
+    fn write_branch(&self, _form: u32, _size: u64, _distance: i64, _bytes: &mut Vec<u8>) -> BranchField {
+        unreachable!("this CPU's branches have one size")
+    }
+
+    /// Leaves the alignment of code to the linker, if that may change the code's size. Returns whether it does.
+    fn defer_alignment(&self, _assembler: &mut Assembler, _boundary: u64) -> bool {
+        false
+    }
 
     /// Appends `size` bytes of code that does nothing.
     fn write_padding(&self, size: usize, bytes: &mut Vec<u8>);
@@ -76,11 +119,12 @@ pub(crate) trait Cpu {
     /// The relocation operator written `@name`.
     fn modifier(&self, name: &[u8]) -> Option<Modifier>;
 
-    /// Whether a relocation with this operator must name its symbol even if that is local.
-    fn needs_symbol(&self, modifier: Modifier) -> bool;
+    fn treatment(&self, kind: FixupKind, modifier: Option<Modifier>) -> Treatment;
 
-    /// Whether the operator makes its symbol thread-local.
-    fn is_thread_local(&self, modifier: Modifier) -> bool;
+    /// Stores `number` in the field at the start of `bytes`.
+    fn patch(&self, kind: FixupKind, number: i64, bytes: &mut [u8]) -> Result {
+        patch_number(kind, number, bytes)
+    }
 
     /// The ELF relocation type for a field; `symbol` is absent if the relocation refers to a section.
     fn relocation(&self, kind: FixupKind, modifier: Option<Modifier>, symbol: Option<&[u8]>) -> Result<u32>;

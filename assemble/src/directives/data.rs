@@ -17,7 +17,7 @@ use crate::value::Value;
 const LONGEST_STORED_RUN: u64 = 4096;
 
 impl Assembler<'_> {
-    pub(super) fn integers(&mut self, size: u8, cursor: &mut Cursor) -> Result {
+    pub fn integers(&mut self, size: u8, cursor: &mut Cursor) -> Result {
         self.list(cursor, |this, cursor| {
             this.expression(cursor).map(|value| this.emit_field(value, FixupKind::data(size)))
         })
@@ -146,6 +146,10 @@ impl Assembler<'_> {
         let section = self.sections.current();
         section.alignment = section.alignment.max(boundary);
         let fill = if section.is_code() { fill.filter(|&fill| Some(fill) != single_nop) } else { fill.or(Some(0)) };
+        if fill.is_none() && self.cpu.defer_alignment(self, boundary) {
+            return Ok(());
+        }
+        let section = self.sections.current();
         match fill {
             // Padding at once keeps the distances between labels known, for `.if` and the like.
             Some(fill) if section.fragments.is_empty() && section.key.subsection == 0 => {

@@ -66,7 +66,7 @@ impl Assembler<'_> {
     /// The directives that decide what is read, and those that belong to the CPU.
     fn control_directive(&mut self, name: &[u8], cursor: &mut Cursor) -> Result {
         let outcome = self.conditional_directive(name, cursor).or_else(|| self.macro_directive(name, cursor));
-        match outcome.or_else(|| self.cpu.directive(name, cursor)) {
+        match outcome.or_else(|| self.cpu.directive(self, name, cursor)) {
             Some(outcome) => outcome,
             None if name.iter().any(u8::is_ascii_uppercase) => self.directive(&name.to_ascii_lowercase(), cursor),
             None => Err(format!("unknown pseudo-op: `{}'", show(name)).into()),

@@ -1,10 +1,11 @@
 //! The `.cfi_` directives, which describe how to unwind each function.
 
-use gimli::write::{CallFrameInstruction as Instruction, Expression};
-use gimli::{DwEhPe, EndianSlice, LittleEndian, Reader, Register};
+use gimli::constants::*;
 
+use super::frame_table::pointer_field;
 use crate::assembler::Assembler;
 use crate::cursor::Cursor;
+use crate::layout::{leb128_size, write_leb128};
 use crate::message::{Result, show};
 use crate::symbol::SymbolId;
 
@@ -12,11 +13,11 @@ use crate::symbol::SymbolId;
 pub(super) struct Frame {
     pub start: SymbolId,
     pub end: SymbolId,
-    /// Each takes effect at its label.
-    pub instructions: Vec<(SymbolId, Instruction)>,
+    /// Encoded instructions, each of which takes effect at its label.
+    pub instructions: Vec<(SymbolId, Vec<u8>)>,
     pub personality: Option<(DwEhPe, SymbolId)>,
     pub language_data: Option<(DwEhPe, SymbolId)>,
-    pub return_address: Register,
+    pub return_address: u64,
     pub is_signal_frame: bool,
     /// Whether it starts without the CPU's usual state on entry.
     pub is_simple: bool,
@@ -75,7 +76,7 @@ impl Assembler<'_> {
             instructions: Vec::new(),
             personality: None,
             language_data: None,
-            return_address: convention.return_address,
+            return_address: convention.return_address.0.into(),
             is_signal_frame: false,
             is_simple,
             offsets: vec![if is_simple { 0 } else { convention.pushed_by_call }],
@@ -92,11 +93,7 @@ impl Assembler<'_> {
             b"escape" => {
                 let mut bytes = Vec::new();
                 self.list(cursor, |this, cursor| this.number(cursor).map(|byte| bytes.push(byte as u8)))?;
-                let (label, mut reader) = (self.label_here(), EndianSlice::new(&bytes, LittleEndian));
-                while !reader.is_empty() {
-                    let instruction = decode(&mut reader, self.cpu.description().frames.data_alignment.into());
-                    frame.instructions.push((label, instruction.ok_or("unsupported or incomplete .cfi_escape")?));
-                }
+                frame.instructions.push((self.label_here(), bytes));
             }
             _ => loop {
                 let instruction = self.frame_instruction(&mut frame.offsets, name, cursor)?;
@@ -109,38 +106,75 @@ impl Assembler<'_> {
         Ok(())
     }
 
-    fn frame_instruction(&mut self, offsets: &mut Vec<i32>, name: &[u8], cursor: &mut Cursor) -> Result<Instruction> {
-        let current = offsets[offsets.len() - 1];
-        let instruction = match name {
-            b"def_cfa_offset" => Instruction::CfaOffset(self.frame_offset(cursor)?),
-            b"adjust_cfa_offset" => Instruction::CfaOffset(current.wrapping_add(self.frame_offset(cursor)?)),
-            b"def_cfa_register" => Instruction::CfaRegister(self.frame_register(cursor)?),
-            b"def_cfa" => Instruction::Cfa(self.first_frame_register(cursor)?, self.frame_offset(cursor)?),
-            b"offset" => Instruction::Offset(self.first_frame_register(cursor)?, self.frame_offset(cursor)?),
-            b"val_offset" => Instruction::ValOffset(self.first_frame_register(cursor)?, self.frame_offset(cursor)?),
-            b"rel_offset" => Instruction::Offset(
-                self.first_frame_register(cursor)?,
-                self.frame_offset(cursor)?.wrapping_sub(current),
-            ),
-            b"register" => Instruction::Register(self.first_frame_register(cursor)?, self.frame_register(cursor)?),
-            b"restore" => Instruction::Restore(self.frame_register(cursor)?),
-            b"undefined" => Instruction::Undefined(self.frame_register(cursor)?),
-            b"same_value" => Instruction::SameValue(self.frame_register(cursor)?),
-            b"remember_state" => Instruction::RememberState,
-            b"restore_state" if offsets.len() > 1 => Instruction::RestoreState,
+    /// The encoding of one directive (DWARF 5, section 6.4.2).
+    fn frame_instruction(&mut self, offsets: &mut Vec<i32>, name: &[u8], cursor: &mut Cursor) -> Result<Vec<u8>> {
+        let last = offsets.len() - 1;
+        Ok(match name {
+            b"def_cfa" | b"def_cfa_offset" | b"adjust_cfa_offset" => {
+                let register = (name == b"def_cfa").then(|| self.first_frame_register(cursor)).transpose()?;
+                let base = if name == b"adjust_cfa_offset" { offsets[last] } else { 0 };
+                offsets[last] = base.wrapping_add(self.frame_offset(cursor)?);
+                self.frame_address_rule(register, offsets[last])?
+            }
+            b"offset" | b"rel_offset" => {
+                let (register, base) =
+                    (self.first_frame_register(cursor)?, if name == b"offset" { 0 } else { offsets[last] });
+                let offset = self.frame_offset(cursor)?.wrapping_sub(base);
+                self.saved_register_rule(register, offset)?
+            }
+            b"val_offset" => {
+                let (register, offset) = (self.first_frame_register(cursor)?, self.frame_offset(cursor)?);
+                with_signed(operation(DW_CFA_val_offset_sf, &[register]), self.factored(offset)?)
+            }
+            b"def_cfa_register" => operation(DW_CFA_def_cfa_register, &[self.frame_register(cursor)?]),
+            b"register" => {
+                operation(DW_CFA_register, &[self.first_frame_register(cursor)?, self.frame_register(cursor)?])
+            }
+            b"restore" => match self.frame_register(cursor)? {
+                register @ ..64 => vec![DW_CFA_restore.0 | register as u8],
+                register => operation(DW_CFA_restore_extended, &[register]),
+            },
+            b"undefined" => operation(DW_CFA_undefined, &[self.frame_register(cursor)?]),
+            b"same_value" => operation(DW_CFA_same_value, &[self.frame_register(cursor)?]),
+            b"negate_ra_state" | b"window_save" => operation(DW_CFA_AARCH64_negate_ra_state, &[]),
+            b"remember_state" => {
+                offsets.push(offsets[last]);
+                operation(DW_CFA_remember_state, &[])
+            }
+            b"restore_state" if last > 0 => {
+                offsets.pop();
+                operation(DW_CFA_restore_state, &[])
+            }
             b"restore_state" => return Err("CFI state restore without previous remember".into()),
             _ => return Err(format!("unknown pseudo-op: `.cfi_{}'", show(name)).into()),
-        };
-        match instruction {
-            Instruction::Cfa(_, offset) | Instruction::CfaOffset(offset) => {
-                offsets.pop();
-                offsets.push(offset);
-            }
-            Instruction::RememberState => offsets.push(current),
-            Instruction::RestoreState => offsets.truncate(offsets.len() - 1),
-            _ => {}
+        })
+    }
+
+    /// The frame address is `offset` from `register`, or from the same register as before.
+    pub(super) fn frame_address_rule(&self, register: Option<u64>, offset: i32) -> Result<Vec<u8>> {
+        Ok(match (register, u64::try_from(offset)) {
+            (Some(register), Ok(offset)) => operation(DW_CFA_def_cfa, &[register, offset]),
+            (None, Ok(offset)) => operation(DW_CFA_def_cfa_offset, &[offset]),
+            (Some(register), _) => with_signed(operation(DW_CFA_def_cfa_sf, &[register]), self.factored(offset)?),
+            (None, _) => with_signed(operation(DW_CFA_def_cfa_offset_sf, &[]), self.factored(offset)?),
+        })
+    }
+
+    /// `register` is saved at `offset` from the frame address.
+    pub(super) fn saved_register_rule(&self, register: u64, offset: i32) -> Result<Vec<u8>> {
+        Ok(match self.factored(offset)? {
+            factored @ 0.. if register < 64 => operation(DwCfa(DW_CFA_offset.0 | register as u8), &[factored as u64]),
+            factored => with_signed(operation(DW_CFA_offset_extended_sf, &[register]), factored),
+        })
+    }
+
+    fn factored(&self, offset: i32) -> Result<i64> {
+        let (offset, unit) = (i64::from(offset), i64::from(self.cpu.description().frames.data_alignment));
+        if offset % unit == 0 {
+            Ok(offset / unit)
+        } else {
+            Err(format!("offset is not a multiple of {}", -unit).into())
         }
-        Ok(instruction)
     }
 
     fn frame_offset(&mut self, cursor: &mut Cursor) -> Result<i32> {
@@ -148,17 +182,17 @@ impl Assembler<'_> {
     }
 
     /// A register by its name or its DWARF number.
-    fn frame_register(&mut self, cursor: &mut Cursor) -> Result<Register> {
+    fn frame_register(&mut self, cursor: &mut Cursor) -> Result<u64> {
         cursor.accept(b'%');
         let mut ahead = *cursor;
         if let Some(register) = self.cpu.dwarf_register(ahead.word()) {
             *cursor = ahead;
-            return Ok(register);
+            return Ok(register.0.into());
         }
-        u16::try_from(self.number(cursor)?).map(Register).map_err(|_| "bad register number".into())
+        u16::try_from(self.number(cursor)?).map(u64::from).map_err(|_| "bad register number".into())
     }
 
-    fn first_frame_register(&mut self, cursor: &mut Cursor) -> Result<Register> {
+    fn first_frame_register(&mut self, cursor: &mut Cursor) -> Result<u64> {
         let register = self.frame_register(cursor)?;
         cursor.expect(b',').map(|()| register)
     }
@@ -169,33 +203,24 @@ impl Assembler<'_> {
         if encoding.is_absent() {
             return Ok(None);
         }
+        if pointer_field(encoding).is_none() {
+            return Err("unsupported pointer encoding".into());
+        }
         cursor.expect(b',')?;
         Ok(Some((encoding, self.expression(cursor)?.added.ok_or("expected a symbol")?)))
     }
 }
 
-/// One raw instruction of `.cfi_escape`, in the form that `gimli` can write again.
-fn decode(reader: &mut EndianSlice<LittleEndian>, data_alignment: i32) -> Option<Instruction> {
-    type Bytes<'a, 'b> = &'a mut EndianSlice<'b, LittleEndian>;
-    let register = |reader: Bytes| reader.read_uleb128_u16().ok().map(Register);
-    let unsigned = |reader: Bytes| i32::try_from(reader.read_uleb128().ok()?).ok();
-    let factored = |reader: Bytes| i32::try_from(reader.read_sleb128().ok()?).ok()?.checked_mul(data_alignment);
-    let expression = |reader: Bytes| {
-        let length = reader.read_uleb128().ok()?;
-        Some(Expression::raw(Reader::split(reader, length as usize).ok()?.to_vec()))
-    };
-    Some(match gimli::DwCfa(reader.read_u8().ok()?) {
-        gimli::DW_CFA_def_cfa_expression => Instruction::CfaExpression(expression(reader)?),
-        gimli::DW_CFA_expression => Instruction::Expression(register(reader)?, expression(reader)?),
-        gimli::DW_CFA_val_expression => Instruction::ValExpression(register(reader)?, expression(reader)?),
-        gimli::DW_CFA_def_cfa => Instruction::Cfa(register(reader)?, unsigned(reader)?),
-        gimli::DW_CFA_def_cfa_offset => Instruction::CfaOffset(unsigned(reader)?),
-        gimli::DW_CFA_def_cfa_register => Instruction::CfaRegister(register(reader)?),
-        gimli::DW_CFA_offset_extended_sf => Instruction::Offset(register(reader)?, factored(reader)?),
-        gimli::DW_CFA_val_offset_sf => Instruction::ValOffset(register(reader)?, factored(reader)?),
-        gimli::DW_CFA_undefined => Instruction::Undefined(register(reader)?),
-        gimli::DW_CFA_same_value => Instruction::SameValue(register(reader)?),
-        gimli::DW_CFA_GNU_args_size => Instruction::ArgsSize(unsigned(reader)? as u32),
-        _ => return None,
-    })
+/// An opcode and its unsigned operands.
+pub(super) fn operation(opcode: DwCfa, operands: &[u64]) -> Vec<u8> {
+    let mut bytes = vec![opcode.0];
+    for &operand in operands {
+        write_leb128(operand as i64, false, leb128_size(operand as i64, false), &mut bytes);
+    }
+    bytes
+}
+
+fn with_signed(mut bytes: Vec<u8>, operand: i64) -> Vec<u8> {
+    write_leb128(operand, true, leb128_size(operand, true), &mut bytes);
+    bytes
 }

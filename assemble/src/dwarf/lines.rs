@@ -132,23 +132,44 @@ impl Assembler<'_> {
 
     /// The rows of one section, each with its address and label.
     fn write_sequence(&mut self, section: SectionId, rows: &[(i64, SymbolId, Row)]) -> Result {
-        let (mut reached, first_label, _) = rows[0];
-        self.emit_bytes(&[0, 9, gimli::DW_LNE_set_address.0]);
-        self.emit_field(Value::of(first_label), FixupKind::data(8));
+        let (mut reached, mut reached_label, _) = rows[0];
+        self.set_address(reached_label);
         let (mut previous, mut views) = (INITIAL_ROW, 0);
-        for &(address, _, row) in rows {
+        for &(address, label, row) in rows {
             if address != reached || row.restarts_views {
                 views = 0;
             }
             if let Some(symbol) = row.view {
                 self.symbols.define(symbol, Definition::Equated(Value::number(views)))?;
             }
-            self.write_row(&previous, &row, address - reached);
-            (previous, reached, views) = (row, address, views + 1);
+            let step = self.known_step(reached_label, label, address - reached);
+            self.write_row(&previous, &row, step);
+            (previous, reached, reached_label, views) = (row, address, label, views + 1);
         }
-        self.emit_operation(gimli::DW_LNS_advance_pc, self.sections[section].size() as i64 - reached);
+        let end = self.symbols.anonymous(Definition::Label(self.sections.end_of(section)));
+        let step = self.known_step(reached_label, end, self.sections[section].size() as i64 - reached);
+        self.emit_operation(gimli::DW_LNS_advance_pc, step);
         self.emit_bytes(&[0, 1, gimli::DW_LNE_end_sequence.0]);
         Ok(())
+    }
+
+    fn set_address(&mut self, label: SymbolId) {
+        self.emit_bytes(&[0, 9, gimli::DW_LNE_set_address.0]);
+        self.emit_field(Value::of(label), FixupKind::data(8));
+    }
+
+    /// The `distance` between two labels; or, if the linker may change it, zero after an operation that goes there.
+    fn known_step(&mut self, from: SymbolId, to: SymbolId, distance: i64) -> i64 {
+        if !self.may_shrink_between(from, to) {
+            return distance;
+        }
+        if distance > i64::from(u16::MAX) {
+            self.set_address(to);
+        } else {
+            self.emit_bytes(&[gimli::DW_LNS_fixed_advance_pc.0]);
+            self.emit_field(Value { subtracted: Some(from), ..Value::of(to) }, FixupKind::data(2));
+        }
+        0
     }
 
     fn write_row(&mut self, previous: &Row, row: &Row, mut address_step: i64) {
@@ -180,7 +201,7 @@ impl Assembler<'_> {
         self.emit_leb128(operand, opcode == gimli::DW_LNS_advance_line);
     }
 
-    fn emit_bytes(&mut self, bytes: &[u8]) {
+    pub fn emit_bytes(&mut self, bytes: &[u8]) {
         self.sections.current().bytes.extend_from_slice(bytes);
     }
 }

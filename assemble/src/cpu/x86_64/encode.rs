@@ -43,7 +43,7 @@ pub(super) fn encode(assembler: &mut Assembler, form: &Form, operands: &[Operand
         prefixes.write(&mut assembler.sections.current().bytes);
         assembler
             .sections
-            .add_fragment(FragmentKind::Branch { target: operands[0].value, form: form.opcode }, assembler.line);
+            .add_fragment(FragmentKind::Branch { target: operands[0].value, form: form.opcode.into() }, assembler.line);
         return Ok(());
     }
     let fields = Fields::gather(form, operands, &mut prefixes);

@@ -13,7 +13,7 @@ mod table;
 
 use gimli::Register;
 
-use super::{BranchField, Cpu, Description, FrameConvention, Modifier};
+use super::{BranchField, Cpu, Description, FrameConvention, Modifier, Treatment};
 use crate::assembler::Assembler;
 use crate::cursor::Cursor;
 use crate::fixup::FixupKind;
@@ -21,7 +21,7 @@ use crate::message::{Result, show};
 use relocation::Usage;
 
 /// The opcode of the short `jmp`. A branch's form is its short opcode.
-const SHORT_JUMP: u8 = 0xEB;
+const SHORT_JUMP: u32 = 0xEB;
 
 /// The recommended no-op of each length.
 const NOPS: [&[u8]; 12] = [
@@ -52,6 +52,7 @@ impl Cpu for X86_64 {
             word_size: 2,
             aligns_by_power: false,
             single_byte_nop: Some(0x90),
+            difference_relocations: None,
             frames: FrameConvention {
                 stack_pointer: gimli::X86_64::RSP,
                 return_address: gimli::X86_64::RA,
@@ -66,7 +67,7 @@ impl Cpu for X86_64 {
         instruction::assemble(assembler, mnemonic, cursor)
     }
 
-    fn directive(&self, name: &[u8], cursor: &mut Cursor) -> Option<Result> {
+    fn directive(&self, _: &mut Assembler, name: &[u8], cursor: &mut Cursor) -> Option<Result> {
         match name {
             b".code64" | b".att_syntax" | b".arch" => {
                 cursor.loose_name().ok();
@@ -77,7 +78,7 @@ impl Cpu for X86_64 {
         }
     }
 
-    fn branch_size(&self, form: u8, distance: Option<i64>) -> u64 {
+    fn branch_size(&self, form: u32, distance: Option<i64>) -> u64 {
         match distance {
             Some(-126..=129) => 2,
             _ if form == SHORT_JUMP => 5,
@@ -85,7 +86,8 @@ impl Cpu for X86_64 {
         }
     }
 
-    fn write_branch(&self, form: u8, size: u64, distance: i64, bytes: &mut Vec<u8>) -> BranchField {
+    fn write_branch(&self, form: u32, size: u64, distance: i64, bytes: &mut Vec<u8>) -> BranchField {
+        let form = form as u8;
         let [first, second, third, fourth] = (distance.wrapping_sub(size as i64) as i32).to_le_bytes();
         match size {
             2 => bytes.extend_from_slice(&[form, first]),
@@ -109,12 +111,8 @@ impl Cpu for X86_64 {
         relocation::modifier(name)
     }
 
-    fn needs_symbol(&self, modifier: Modifier) -> bool {
-        relocation::needs_symbol(modifier)
-    }
-
-    fn is_thread_local(&self, modifier: Modifier) -> bool {
-        relocation::is_thread_local(modifier)
+    fn treatment(&self, _: FixupKind, modifier: Option<Modifier>) -> Treatment {
+        modifier.map_or(Treatment::Resolve, relocation::treatment)
     }
 
     fn relocation(&self, kind: FixupKind, modifier: Option<Modifier>, symbol: Option<&[u8]>) -> Result<u32> {

@@ -2,7 +2,7 @@
 
 use object::elf::*;
 
-use crate::cpu::Modifier;
+use crate::cpu::{Modifier, Treatment};
 use crate::fixup::FixupKind;
 
 /// What an instruction does with a field.
@@ -20,36 +20,28 @@ pub(super) enum Usage {
 impl Usage {
     #[inline]
     pub fn field(self, size: u8, is_pc_relative: bool) -> FixupKind {
-        FixupKind { size, is_pc_relative, usage: self as u8 }
+        FixupKind { size, is_pc_relative, usage: self as u16 }
     }
 }
 
-#[derive(PartialEq, Eq)]
-enum Subject {
-    /// An address, for which a section and an offset can stand.
-    Address,
-    Symbol,
-    ThreadLocal,
-}
-
-/// A relocation operator: its name, what it applies to, and its types for fields of four and of eight bytes.
-struct Operator(&'static str, Subject, u32, u32);
+/// A relocation operator: its name, its treatment, and its types for fields of four and of eight bytes.
+struct Operator(&'static str, Treatment, u32, u32);
 
 const OPERATORS: [Operator; 14] = [
-    Operator("PLT", Subject::Address, R_X86_64_PLT32, R_X86_64_NONE),
-    Operator("GOTPCREL", Subject::Symbol, R_X86_64_GOTPCREL, R_X86_64_GOTPCREL64),
-    Operator("GOT", Subject::Symbol, R_X86_64_GOT32, R_X86_64_GOT64),
-    Operator("GOTOFF", Subject::Symbol, R_X86_64_NONE, R_X86_64_GOTOFF64),
-    Operator("GOTPLT", Subject::Symbol, R_X86_64_NONE, R_X86_64_GOTPLT64),
-    Operator("PLTOFF", Subject::Symbol, R_X86_64_NONE, R_X86_64_PLTOFF64),
-    Operator("SIZE", Subject::Symbol, R_X86_64_SIZE32, R_X86_64_SIZE64),
-    Operator("TPOFF", Subject::ThreadLocal, R_X86_64_TPOFF32, R_X86_64_TPOFF64),
-    Operator("GOTTPOFF", Subject::ThreadLocal, R_X86_64_GOTTPOFF, R_X86_64_NONE),
-    Operator("DTPOFF", Subject::ThreadLocal, R_X86_64_DTPOFF32, R_X86_64_DTPOFF64),
-    Operator("DTPMOD", Subject::ThreadLocal, R_X86_64_NONE, R_X86_64_DTPMOD64),
-    Operator("TLSGD", Subject::ThreadLocal, R_X86_64_TLSGD, R_X86_64_NONE),
-    Operator("TLSLD", Subject::ThreadLocal, R_X86_64_TLSLD, R_X86_64_NONE),
-    Operator("TLSDESC", Subject::ThreadLocal, R_X86_64_GOTPC32_TLSDESC, R_X86_64_NONE),
+    Operator("PLT", Treatment::Resolve, R_X86_64_PLT32, R_X86_64_NONE),
+    Operator("GOTPCREL", Treatment::NameSymbol, R_X86_64_GOTPCREL, R_X86_64_GOTPCREL64),
+    Operator("GOT", Treatment::NameSymbol, R_X86_64_GOT32, R_X86_64_GOT64),
+    Operator("GOTOFF", Treatment::NameSymbol, R_X86_64_NONE, R_X86_64_GOTOFF64),
+    Operator("GOTPLT", Treatment::NameSymbol, R_X86_64_NONE, R_X86_64_GOTPLT64),
+    Operator("PLTOFF", Treatment::NameSymbol, R_X86_64_NONE, R_X86_64_PLTOFF64),
+    Operator("SIZE", Treatment::NameSymbol, R_X86_64_SIZE32, R_X86_64_SIZE64),
+    Operator("TPOFF", Treatment::ThreadLocal, R_X86_64_TPOFF32, R_X86_64_TPOFF64),
+    Operator("GOTTPOFF", Treatment::ThreadLocal, R_X86_64_GOTTPOFF, R_X86_64_NONE),
+    Operator("DTPOFF", Treatment::ThreadLocal, R_X86_64_DTPOFF32, R_X86_64_DTPOFF64),
+    Operator("DTPMOD", Treatment::ThreadLocal, R_X86_64_NONE, R_X86_64_DTPMOD64),
+    Operator("TLSGD", Treatment::ThreadLocal, R_X86_64_TLSGD, R_X86_64_NONE),
+    Operator("TLSLD", Treatment::ThreadLocal, R_X86_64_TLSLD, R_X86_64_NONE),
+    Operator("TLSDESC", Treatment::ThreadLocal, R_X86_64_GOTPC32_TLSDESC, R_X86_64_NONE),
 ];
 
 pub(super) fn modifier(name: &[u8]) -> Option<Modifier> {
@@ -59,17 +51,13 @@ pub(super) fn modifier(name: &[u8]) -> Option<Modifier> {
         .map(|index| Modifier(index as u8))
 }
 
-pub(super) fn needs_symbol(modifier: Modifier) -> bool {
-    OPERATORS[usize::from(modifier.0)].1 != Subject::Address
-}
-
-pub(super) fn is_thread_local(modifier: Modifier) -> bool {
-    OPERATORS[usize::from(modifier.0)].1 == Subject::ThreadLocal
+pub(super) fn treatment(modifier: Modifier) -> Treatment {
+    OPERATORS[usize::from(modifier.0)].1
 }
 
 /// The relocation type for a field, if there is one.
 pub(super) fn select(kind: FixupKind, modifier: Option<Modifier>, symbol: Option<&[u8]>) -> Option<u32> {
-    let is_used_as = |usage: Usage| kind.usage == usage as u8;
+    let is_used_as = |usage: Usage| kind.usage == usage as u16;
     if let Some(Operator(_, _, narrow, wide)) = modifier.map(|modifier| &OPERATORS[usize::from(modifier.0)]) {
         let selected = match (kind.size, *narrow) {
             (4, R_X86_64_PLT32) if symbol.is_none() => R_X86_64_PC32,
