@@ -28,7 +28,7 @@ fn main() {
         Cpu { name: "riscv64", architecture: "rv64gc_zba_zbb_zbc_zbs", raw_instruction: ".insn" },
     ] {
         let is_missing = Command::new(format!("{}-linux-gnu-as", cpu.name)).arg("--version").output().is_err();
-        let tests: [(_, fn(Cpu, &Path)); 2] = [("instructions", random_instructions), ("program", linked_program)];
+        let tests = [("instructions", random_instructions as fn(Cpu, &Path)), ("program", linked_program)];
         trials.extend(tests.map(|(name, test)| {
             let run = move || tempfile::tempdir().map(|directory| test(cpu, directory.path())).map_err(Into::into);
             Trial::test(format!("{}_{name}", cpu.name), run).with_ignored_flag(is_missing)

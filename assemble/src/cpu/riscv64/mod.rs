@@ -21,6 +21,7 @@ use crate::assembler::Assembler;
 use crate::cursor::Cursor;
 use crate::fixup::FixupKind;
 use crate::message::Result;
+use crate::section::FragmentKind;
 use emit::Emitter;
 
 /// What `.option` changes.
@@ -105,6 +106,15 @@ impl Cpu for RiscV64 {
     }
 
     fn finish(&self, assembler: &mut Assembler) -> Result<u32> {
+        // As in GNU `as`, code is padded to its alignment.
+        for id in assembler.sections.ids() {
+            let section = &assembler.sections[id];
+            if section.is_code() && section.key.subsection == 0 {
+                let padding = FragmentKind::Align { boundary: section.alignment, limit: u64::MAX, fill: None };
+                assembler.sections.switch_to(id);
+                assembler.sections.add_fragment(padding, assembler.line);
+            }
+        }
         directives::write_attributes(assembler);
         let state = &assembler.cpu_state.riscv64;
         let is_compressed = state.has_compressed_code || state.declared_features.contains(CpuFeatures::COMPRESSED);
