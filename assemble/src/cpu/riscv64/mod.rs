@@ -110,7 +110,7 @@ impl Cpu for RiscV64 {
         for id in assembler.sections.ids() {
             let section = &assembler.sections[id];
             if section.is_code() && section.key.subsection == 0 {
-                let padding = FragmentKind::Align { boundary: section.alignment, limit: u64::MAX, fill: None };
+                let padding = FragmentKind::Align { boundary: section.alignment, limit: u64::MAX, fill: Some(0) };
                 assembler.sections.switch_to(id);
                 assembler.sections.add_fragment(padding, assembler.line);
             }
