@@ -151,7 +151,7 @@ impl Arguments {
 
     fn facts(&self, language: &LanguageOptions) -> Result<TargetFacts, String> {
         let triple = self.target.as_deref().unwrap_or(TargetFacts::host().triple);
-        let facts = TargetFacts::from_triple(triple).filter(|facts| facts.architecture == Architecture::X86_64);
+        let facts = TargetFacts::from_triple(triple);
         let mut facts = facts.ok_or_else(|| format!("there is no back end for the target '{triple}'"))?;
         for flag in &self.machine_flags {
             facts.apply_machine_flag(flag);
@@ -182,5 +182,15 @@ impl Arguments {
         }
         (options.annotate_patterns, options.checking) = (self.annotate.is_some(), self.is_on("checking"));
         options
+    }
+}
+
+impl Settings {
+    pub fn target(&self) -> &'static dyn xgcc_rtl::Target {
+        match self.facts.architecture {
+            Architecture::X86_64 => &xgcc_x86_64::X86_64,
+            Architecture::AArch64 => &xgcc_aarch64::AArch64,
+            Architecture::RiscV64 => &xgcc_riscv64::RiscV64,
+        }
     }
 }

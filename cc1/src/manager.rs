@@ -5,7 +5,6 @@ use xgcc_gimple::{Capabilities, Function, Module, Printer, Program, SymbolId};
 use xgcc_optimize::{CallGraph, Context};
 use xgcc_support::{Diagnostic, ice};
 use xgcc_tree::Unit;
-use xgcc_x86_64::X86_64;
 
 use crate::command_line::Settings;
 use crate::dumps::Dumps;
@@ -42,7 +41,7 @@ impl<'a> Manager<'a> {
     ) -> Result<Option<Vec<Vec<u8>>>, String> {
         self.dumps = Dumps::new(&self.settings.flags, &self.settings.dump_base)?;
         self.dumps.add("tree", "original", None, || xgcc_tree::dump_original(&unit));
-        let target = xgcc_rtl::TargetCapabilities::new(&X86_64, &self.settings.facts);
+        let target = xgcc_rtl::TargetCapabilities::new(self.settings.target(), &self.settings.facts);
         let mut program = self.phase("gimplify", || xgcc_gimple::gimplify(unit, &target));
         program.functions.iter().for_each(|function| self.observe("gimple", function, &program.module));
         self.threads = Threads::new(self.settings.jobs, program.functions.iter().map(Function::value_count).sum());
@@ -112,7 +111,12 @@ impl<'a> Manager<'a> {
         target: &dyn Capabilities,
     ) -> Vec<Vec<u8>> {
         let context = Context::new(&program.module, target, &self.settings.optimizer);
-        let back_end = xgcc_rtl::Context::new(&X86_64, &self.settings.facts, &program.module, &self.settings.back_end);
+        let back_end = xgcc_rtl::Context::new(
+            self.settings.target(),
+            &self.settings.facts,
+            &program.module,
+            &self.settings.back_end,
+        );
         let mut pieces = self.threads.map(std::mem::take(&mut program.functions), |function| {
             self.run_rtl(rtl, self.run_gimple(gimple, function, &context), &back_end, &context)
         });

@@ -76,6 +76,8 @@ entity_impl!(ShapeId, "shape");
 pub struct Shape {
     pub size: u64,
     pub align: u32,
+    /// The largest alignment of a member, which an attribute on the aggregate itself does not raise.
+    pub member_align: u32,
     /// The scalars and vectors inside, flattened; those of a union overlap. Empty above [`Shape::LARGEST_FLATTENED`].
     pub fields: Vec<ShapeField>,
     /// It is a complex number itself, and not a structure around one.
@@ -93,4 +95,6 @@ impl Shape {
 pub struct ShapeField {
     pub offset: u32,
     pub ty: Type,
+    /// It is a further byte of the bit-field before it.
+    pub continues_bit_field: bool,
 }

@@ -357,6 +357,27 @@ pub enum MemoryOrder {
     Sequential = 5,
 }
 
+impl MemoryOrder {
+    /// The order with this number. `__ATOMIC_CONSUME` counts as acquiring, and an unknown number as sequential.
+    pub fn from_number(number: i64) -> MemoryOrder {
+        match number {
+            0 => MemoryOrder::Relaxed,
+            1 | 2 => MemoryOrder::Acquire,
+            3 => MemoryOrder::Release,
+            4 => MemoryOrder::AcquireRelease,
+            _ => MemoryOrder::Sequential,
+        }
+    }
+
+    pub fn acquires(self) -> bool {
+        !matches!(self, MemoryOrder::Relaxed | MemoryOrder::Release)
+    }
+
+    pub fn releases(self) -> bool {
+        !matches!(self, MemoryOrder::Relaxed | MemoryOrder::Acquire)
+    }
+}
+
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
 pub enum AtomicOperation {
     Exchange,

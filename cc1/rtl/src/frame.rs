@@ -23,7 +23,9 @@ pub fn lay_out_frame(body: &mut Body, context: &Context) {
         return;
     }
     let (registers, needs) = (context.registers, &body.frame);
+    // Inline assembly may clobber the register of the return address, which is not allocated.
     let mut call_saved = RegSet::of(registers.allocation_order) - registers.call_clobbered;
+    call_saved |= registers.link.into_iter().collect();
     if needs.needs_frame_pointer {
         call_saved = call_saved.without(registers.frame_pointer);
     }
@@ -37,8 +39,9 @@ pub fn lay_out_frame(body: &mut Body, context: &Context) {
         is_dynamic: needs.is_dynamic,
     };
     let layout = context.target.lay_out_frame(&request, context.options);
-    let can_wrap =
-        context.options.optimize && !request.has_frame_pointer && (layout.adjustment != 0 || !request.saved.is_empty());
+    let can_wrap = context.options.optimize
+        && !request.has_frame_pointer
+        && (layout.adjustment != 0 || request.makes_calls || !request.saved.is_empty());
     let starts = if can_wrap { shrink_wrap(body, context, request.saved) } else { vec![body.entry()] };
     resolve_anchors(body, context, &offsets, &request, &layout);
     if let Some(scratch) = registers.frame_scratch {

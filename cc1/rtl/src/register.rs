@@ -59,6 +59,22 @@ impl RegSet {
         RegSet(u64::MAX >> (63 - last.number()) & u64::MAX << first.number())
     }
 
+    /// The `COUNT` registers of these sets, each once: those of the first set in rising order, then those of the next.
+    pub const fn in_order<const COUNT: usize>(sets: &[RegSet]) -> [Reg; COUNT] {
+        let (mut order, mut count, mut set, mut listed) = ([Reg::new(0); COUNT], 0, 0, 0);
+        while count < COUNT {
+            match sets[set].0 & !listed {
+                0 => set += 1,
+                rest => {
+                    order[count] = Reg::new(rest.trailing_zeros() as usize);
+                    listed |= 1 << rest.trailing_zeros();
+                    count += 1;
+                }
+            }
+        }
+        order
+    }
+
     pub const fn union(self, other: RegSet) -> RegSet {
         RegSet(self.0 | other.0)
     }

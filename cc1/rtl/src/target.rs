@@ -51,7 +51,9 @@ pub trait Target: Sync {
 
     /// For an output of inline assembly with the constraint `=@cc…`: the instruction that sets operand `number`
     /// from the condition of this name.
-    fn flag_output(&self, condition: &str, number: usize) -> Option<String>;
+    fn flag_output(&self, _condition: &str, _number: usize) -> Option<String> {
+        None
+    }
 
     /// Emits what must follow inline assembly that read and wrote these hard registers, such as the popping of a
     /// register stack.
@@ -62,13 +64,15 @@ pub trait Target: Sync {
 pub struct Registers {
     /// By number, as dumps show them.
     pub names: &'static [&'static str],
-    /// By number, as call frame information counts them.
-    pub dwarf_numbers: &'static [u8],
+    /// The number of a register in call frame information.
+    pub dwarf_number: fn(Reg) -> usize,
     /// The registers that the allocator may use, best first.
     pub allocation_order: &'static [Reg],
     pub call_clobbered: RegSet,
     pub stack_pointer: Reg,
     pub frame_pointer: Reg,
+    /// Where a call leaves the return address, unless that is on the stack.
+    pub link: Option<Reg>,
     pub static_chain: Reg,
     /// Where a landing pad finds the exception.
     pub exception_pointer: Reg,
@@ -88,7 +92,7 @@ pub struct Syntax {
     pub comment: &'static str,
     /// In bytes.
     pub instruction_alignment: u32,
-    /// The directive before a function, and that before a hot loop, when optimising for speed.
+    /// The directive before a function, and that before a hot loop, when optimising for speed. Either may be empty.
     pub function_alignment: &'static str,
     pub loop_alignment: &'static str,
     /// Whether `{a|b}` in inline assembly chooses between dialects.

@@ -22,16 +22,13 @@ pub const GENERAL_NAMES: [[&str; 16]; 4] = [
 pub const SECOND_BYTE_NAMES: [&str; 4] = ["ah", "ch", "dh", "bh"];
 
 /// Call-clobbered registers first, and among them those with the shorter encodings.
-const ALLOCATION_ORDER: [Reg; 31] = {
-    let general = [AX, DX, CX, SI, DI, R8, R9, R10, R11, BX, BP, R14, R15, R12, R13];
-    let mut order = [AX; 31];
-    let mut index = 0;
-    while index < order.len() {
-        order[index] = if index < general.len() { general[index] } else { sse(index - general.len()) };
-        index += 1;
-    }
-    order
-};
+const ALLOCATION_ORDER: [Reg; 31] = RegSet::in_order(&[
+    RegSet::of(&[AX, DX]),
+    RegSet::of(&[CX, SI, DI]),
+    RegSet::range(R8, R11),
+    RegSet::of(&[BX, BP, R14, R15]),
+    RegSet::range(R12, XMM15),
+]);
 
 pub static REGISTERS: Registers = Registers {
     names: &[
@@ -39,11 +36,12 @@ pub static REGISTERS: Registers = Registers {
         "xmm1", "xmm2", "xmm3", "xmm4", "xmm5", "xmm6", "xmm7", "xmm8", "xmm9", "xmm10", "xmm11", "xmm12", "xmm13",
         "xmm14", "xmm15", "st", "st(1)", "st(2)", "st(3)", "st(4)", "st(5)", "st(6)", "st(7)",
     ],
-    dwarf_numbers: &[0, 2, 1, 3, 7, 6, 4, 5, 8, 9, 10, 11, 12, 13, 14, 15],
+    dwarf_number: |register| [0, 2, 1, 3, 7, 6, 4, 5].get(register.number()).copied().unwrap_or(register.number()),
     allocation_order: &ALLOCATION_ORDER,
     call_clobbered: RegSet::of(&[AX, CX, DX, SI, DI, R8, R9, R10, R11, ST0, ST1]).union(SSE),
     stack_pointer: SP,
     frame_pointer: BP,
+    link: None,
     static_chain: R10,
     exception_pointer: AX,
     entry_cfa_offset: 8,

@@ -3,7 +3,7 @@
 use xgcc_gimple::{Condition, Passing, Signedness, Type};
 use xgcc_rtl::{Address, Anchor, CallLayout, Comparison, Emitter, Mode, Operand, Optab, Reg};
 
-use crate::abi::{Bank, Classified, INTEGER_ARGUMENTS, Piece, SSE_ARGUMENT_COUNT, classify};
+use crate::abi::{Bank, INTEGER_ARGUMENTS, Piece, SSE_ARGUMENT_COUNT, classify};
 use crate::registers::sse;
 
 /// The fields of a `va_list` after the two counters, which are offsets into the save area.
@@ -53,11 +53,11 @@ pub fn next_argument(emitter: &mut Emitter, list: Address, passing: Passing, ty:
                 if fits {
                     from_registers(emitter, list, pieces, value.align)
                 } else {
-                    from_stack(emitter, list, &value)
+                    emitter.take_from_argument_area(list.plus(OVERFLOW_AREA), value.size, value.align)
                 }
             })
         }
-        _ => from_stack(emitter, list, &value),
+        _ => emitter.take_from_argument_area(list.plus(OVERFLOW_AREA), value.size, value.align),
     };
     emitter.force_reg(Mode::DI, address)
 }
@@ -98,15 +98,4 @@ fn from_registers(emitter: &mut Emitter, list: Address, pieces: &[Piece], align:
         emitter.copy_block(whole.plus(piece.offset as i32), source, 8.into());
     }
     Operand::Address(whole)
-}
-
-fn from_stack(emitter: &mut Emitter, list: Address, value: &Classified) -> Operand {
-    let mut address = emitter.load(Mode::DI, list.plus(OVERFLOW_AREA));
-    if value.align > 8 && value.size > 0 {
-        address = emitter.binary_constant(Optab::Add, Mode::DI, address, i64::from(value.align) - 1);
-        address = emitter.binary_constant(Optab::And, Mode::DI, address, -i64::from(value.align));
-    }
-    let next = emitter.binary_constant(Optab::Add, Mode::DI, address, value.size.next_multiple_of(8).into());
-    emitter.store(Mode::DI, list.plus(OVERFLOW_AREA), next);
-    address
 }

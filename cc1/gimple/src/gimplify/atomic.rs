@@ -66,12 +66,6 @@ impl Body<'_, '_> {
 
     /// An order that is not constant is taken as the strongest.
     fn memory_order(&self, order: Value) -> MemoryOrder {
-        match self.function.as_constant(order) {
-            Some(0) => MemoryOrder::Relaxed,
-            Some(1 | 2) => MemoryOrder::Acquire,
-            Some(3) => MemoryOrder::Release,
-            Some(4) => MemoryOrder::AcquireRelease,
-            _ => MemoryOrder::Sequential,
-        }
+        self.function.as_integer(order).map_or(MemoryOrder::Sequential, MemoryOrder::from_number)
     }
 }

@@ -100,7 +100,11 @@ impl Gimplifier<'_> {
         // What has a variable size is returned in memory, as anything large is.
         let size = if self.has_variable_size(ty) { 2 * Shape::LARGEST_FLATTENED } else { self.size_of(ty) };
         let (align, is_complex) = (types.alignment(ty), types.is_complex(ty));
-        let mut shape = Shape { size, align, fields: Vec::new(), is_complex, has_union: false };
+        let member_align = match types.kind(ty) {
+            TypeKind::Record(record) => types[record].fields().map(|field| types[field].alignment).max().unwrap_or(1),
+            _ => align,
+        };
+        let mut shape = Shape { size, align, member_align, fields: Vec::new(), is_complex, has_union: false };
         if size <= Shape::LARGEST_FLATTENED {
             self.flatten(ty, 0, &mut shape);
         }
@@ -122,9 +126,11 @@ impl Gimplifier<'_> {
                         Some(bits) if bits.width == 0 => {}
                         Some(bits) => {
                             let bytes = (u32::from(bits.first_bit) + u32::from(bits.width)).div_ceil(8);
-                            shape
-                                .fields
-                                .extend((start..start + bytes).map(|offset| ShapeField { offset, ty: Type::I8 }));
+                            shape.fields.extend((start..start + bytes).map(|offset| ShapeField {
+                                offset,
+                                ty: Type::I8,
+                                continues_bit_field: offset > start,
+                            }));
                         }
                     }
                 }
@@ -134,9 +140,11 @@ impl Gimplifier<'_> {
                     self.flatten(element, offset + position, shape);
                 }
             }
-            _ => shape
-                .fields
-                .push(ShapeField { offset, ty: self.vector_type(ty).unwrap_or_else(|| self.register_type(ty)) }),
+            _ => shape.fields.push(ShapeField {
+                offset,
+                ty: self.vector_type(ty).unwrap_or_else(|| self.register_type(ty)),
+                continues_bit_field: false,
+            }),
         }
     }
 }

@@ -98,6 +98,12 @@ impl Matcher<'_> {
                 || mode.truncate(value) == value && value >= 0 && (mode.is_integer() || value == 0)
                 || mode == Mode::Void)
                 .then_some(value.into()),
+            // Memory that was narrowed may be out of reach.
+            Expression::Leaf(Operand::Memory(address), _)
+                if !self.context.target.is_legitimate_address(&address, mode, self.context.options) =>
+            {
+                None
+            }
             Expression::Leaf(operand, _) => Some(operand),
             _ => {
                 let address = self.expressions.as_address(id)?;

@@ -33,6 +33,12 @@ impl Emitter<'_> {
         self.binary(optab, mode, left, mode.truncate(right).into())
     }
 
+    /// The value rounded up to a multiple of a power of two.
+    pub fn align_up(&mut self, mode: Mode, value: Operand, align: u32) -> Operand {
+        let padded = self.binary_constant(Optab::Add, mode, value, i64::from(align) - 1);
+        self.binary_constant(Optab::And, mode, padded, -i64::from(align))
+    }
+
     fn integer_binary(&mut self, optab: Optab, mode: Mode, left: Operand, right: Operand) -> Operand {
         use Optab::*;
         let signedness = match optab {

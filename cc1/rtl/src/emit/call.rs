@@ -304,6 +304,18 @@ impl Emitter<'_> {
         }
     }
 
+    /// For `va_arg`: gives the address of the next value in a run of stack arguments, and steps the pointer at `cursor` over it.
+    pub fn take_from_argument_area(&mut self, cursor: Address, size: u32, align: u32) -> Operand {
+        let word = self.word();
+        let mut address = self.load(word, cursor);
+        if align > word.bytes() && size > 0 {
+            address = self.align_up(word, address, align);
+        }
+        let next = self.binary_constant(Optab::Add, word, address, size.next_multiple_of(word.bytes()).into());
+        self.store(word, cursor, next);
+        address
+    }
+
     pub fn load_argument(&mut self, mode: Mode, address: Address) -> Argument {
         if mode == self.double_word() {
             Argument::Two(self.load_words(address))

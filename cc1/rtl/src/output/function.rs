@@ -37,7 +37,7 @@ impl Printer<'_> {
         let (symbol, options) = (&self.context.module.symbols[self.body.symbol], self.context.options);
         section::switch_to_section_of(&mut self.text, symbol, self.context);
         if options.optimize && !options.optimize_size && !self.body.flags.contains(FunctionFlags::COLD) {
-            self.text.put("\t").put(self.context.target.syntax().function_alignment).end_line();
+            self.text.optional_line(self.context.target.syntax().function_alignment);
         }
         section::align(&mut self.text, symbol.align.max(self.context.target.syntax().instruction_alignment));
         section::declare(&mut self.text, symbol, "@function");
@@ -54,7 +54,7 @@ impl Printer<'_> {
             let block = &body.blocks[id];
             unwinder.enter_block(&mut self.text, block.has_frame && id != body.entry());
             if block.is_aligned {
-                self.text.put("\t").put(self.context.target.syntax().loop_alignment).end_line();
+                self.text.optional_line(self.context.target.syntax().loop_alignment);
             }
             if is_target[id.index()] {
                 self.block_label(id).put(":\n");

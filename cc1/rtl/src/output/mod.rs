@@ -31,6 +31,12 @@ impl Text {
         self.put("\t").put(name).put("\t").put(argument)
     }
 
+    fn optional_line(&mut self, line: &str) {
+        if !line.is_empty() {
+            self.put("\t").put(line).end_line();
+        }
+    }
+
     fn end_line(&mut self) {
         self.0.push(b'\n');
     }

@@ -64,7 +64,7 @@ impl<'a> Unwinder<'a> {
 
     /// Prints the directive for a note, unless it changes nothing.
     pub fn apply(&mut self, text: &mut Text, note: Cfi) {
-        let number = |register: Reg| u32::from(self.context.registers.dwarf_numbers[register.number()]);
+        let number = self.context.registers.dwarf_number;
         match note {
             _ if !self.is_wanted() => {}
             Cfi::FrameAddress(register, offset) => match std::mem::replace(&mut self.frame_address, (register, offset))

@@ -1,0 +1,3 @@
+fn main() {
+    xgcc_md::build("md/aarch64.md");
+}

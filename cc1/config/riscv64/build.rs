@@ -1,0 +1,3 @@
+fn main() {
+    xgcc_md::build("md/riscv64.md");
+}
