@@ -191,3 +191,16 @@ fn the_built_in_headers_follow_the_target() {
     assert_eq!(run(source, &options("c11"), false).1, "");
     check("#define __need_size_t\n#include <stddef.h>\nNULL", "typedef long unsigned int size_t; NULL");
 }
+
+#[test]
+fn spacing_survives_empty_expansions_and_pastes() {
+    let prelude = "#define E\n#define S(x) #x\n#define V(x) S(x)\n#define I(x) x\n#define P(a, b) a ## b\n";
+    check(&format!("{prelude}V(|I(E E)|) P(1e, +1) .__INCLUDE_LEVEL__"), "\"| |\" 1e+ 1 . 0");
+    check("#define A(x, ...) x ## , ## __VA_ARGS__\nA(1)", "1");
+}
+
+#[test]
+fn a_redefinition_must_spell_its_operators_alike() {
+    check_message("#define s(x) #x\n#define s(x) # x", "\"s\" redefined");
+    check_message("#define p(x) x##x\n#define p(x) x%:%:x", "\"p\" redefined");
+}

@@ -3,7 +3,7 @@
 //! A group that is not taken is skipped on the spot, so the rest of the preprocessor never sees one. A file has a
 //! guard if it is one `#ifndef` group with only blanks around it; while the macro is defined it is not read again.
 
-use xgcc_support::{Diagnostic, Symbol};
+use xgcc_support::Symbol;
 
 use super::Directive;
 use crate::preprocessor::Preprocessor;
@@ -23,6 +23,8 @@ pub(crate) struct Conditional {
     opening: Token,
     /// Whether one of its groups was taken, or none may be because it lies in a skipped group.
     is_decided: bool,
+    /// Whether its present group is taken.
+    is_taking: bool,
     has_else: bool,
     /// The macro that it tests, while it may still be the file's guard.
     guard: Option<Symbol>,
@@ -33,7 +35,13 @@ impl Preprocessor<'_> {
     pub(super) fn open_conditional(&mut self, test: Test, hash: Token, name: Token) {
         let guard = if hash.location == self.file.first_token { self.guard_candidate(test) } else { None };
         let is_taken = self.test(test, name);
-        self.conditionals.push(Conditional { opening: name, is_decided: is_taken, has_else: false, guard });
+        self.conditionals.push(Conditional {
+            opening: name,
+            is_decided: is_taken,
+            is_taking: is_taken,
+            has_else: false,
+            guard,
+        });
         if !is_taken {
             self.skip_groups();
         }
@@ -85,6 +93,7 @@ impl Preprocessor<'_> {
                     self.conditionals.push(Conditional {
                         opening: name,
                         is_decided: true,
+                        is_taking: false,
                         has_else: false,
                         guard: None,
                     });
@@ -114,15 +123,17 @@ impl Preprocessor<'_> {
             return true;
         }
         if conditional.has_else {
-            let error = Diagnostic::error(name.location, format!("#{} after #else", self.session.text(name)));
-            self.session.report(error.with_note(conditional.opening.location, "the conditional began here"));
+            self.session.error(name.location, format!("#{} after #else", self.session.text(name)));
+            self.session.error(conditional.opening.location, "the conditional began here");
         }
         let is_taken = match directive {
             Directive::Elif(test) => {
-                if is_checked {
+                let is_taken = !conditional.is_decided && self.test(test, name);
+                // A compiler that does not know `#elifdef` skips it, which matters only if it starts or ends a taken group.
+                if is_taken || conditional.is_taking {
                     self.check_portability(directive, name);
                 }
-                !conditional.is_decided && self.test(test, name)
+                is_taken
             }
             _ => {
                 if is_checked {
@@ -134,6 +145,7 @@ impl Preprocessor<'_> {
         };
         self.conditionals.push(Conditional {
             is_decided: conditional.is_decided || is_taken,
+            is_taking: is_taken,
             guard: None,
             ..conditional
         });

@@ -50,9 +50,13 @@ impl Preprocessor<'_> {
             _ => (target.wchar.bits(), target.wchar_is_signed),
         };
         let is_plain = prefix.is_empty();
+        let mut rest = body.iter();
+        let escapes: Vec<u8> =
+            std::iter::from_fn(|| rest.find(|&&byte| byte == b'\\').and(rest.next().copied())).collect();
         let elements = literal::elements(body)
             .and_then(|all| if all.is_empty() { Err("empty character constant") } else { Ok(all) });
         let elements = elements.map_err(|message| self.session.error(token.location, message)).ok()?;
+        escapes.into_iter().for_each(|letter| self.check_escape(letter, token));
         if elements.iter().any(|element| matches!(element, Element::Unit(unit) if unit >> width != 0)) {
             self.session.pedwarn(token.location, "escape sequence out of range");
         }
@@ -69,6 +73,15 @@ impl Preprocessor<'_> {
         } << (64 - width);
         let bits = if is_signed { (unit as i64 >> (64 - width)) as u64 } else { unit >> (64 - width) };
         Some(Value { bits, is_unsigned: !is_signed })
+    }
+
+    fn check_escape(&mut self, letter: u8, token: Token) {
+        let escape = format!("'\\{}'", letter as char);
+        if b"eE".contains(&letter) {
+            self.session.pedantic(token.location, &format!("non-ISO-standard escape sequence, {escape}"));
+        } else if !br#"abfnrtvxuU01234567'"?\"#.contains(&letter) {
+            self.session.pedwarn(token.location, format!("unknown escape sequence: {escape}"));
+        }
     }
 
     fn multicharacter_constant(&mut self, bytes: &[u8], token: Token) -> Value {

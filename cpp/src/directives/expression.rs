@@ -42,12 +42,12 @@ impl Preprocessor<'_> {
         self.evaluate_until(token, EndOfFile).is_some_and(|value| value.bits != 0)
     }
 
-    /// Under `-CC` a macro may bring comments into the expression, which ignores them.
+    /// Under `-CC` a macro may bring comments into the expression, which ignores them. Messages point at the directive.
     fn next_in_condition(&mut self) -> Token {
         loop {
             let token = self.next_expanded();
             if token.kind != Other || !self.session.bytes(token).starts_with(b"/*") {
-                return token;
+                return Token { location: self.session.sources.expansion_point(token.location), ..token };
             }
         }
     }
@@ -90,11 +90,14 @@ impl Evaluator<'_, '_> {
         if self.token.kind != Question {
             return Some(condition);
         }
-        self.advance();
+        let operator = self.advance();
         let then = self.nested(condition.bits != 0, Self::expression)?;
         self.require(Colon)?;
         self.advance();
         let otherwise = self.nested(condition.bits == 0, Self::conditional_expression)?;
+        if then.is_unsigned || otherwise.is_unsigned {
+            self.check_promotion(then, otherwise, operator);
+        }
         let bits = if condition.bits != 0 { then.bits } else { otherwise.bits };
         Some(Value { bits, is_unsigned: then.is_unsigned || otherwise.is_unsigned })
     }
@@ -197,6 +200,9 @@ impl Evaluator<'_, '_> {
             return Some(self.narrow(shifted, left.is_unsigned, operator.location));
         }
         let is_unsigned = left.is_unsigned || right.is_unsigned;
+        if is_unsigned && !matches!(operator.kind, AmpersandAmpersand | PipePipe) {
+            self.check_promotion(left, right, operator);
+        }
         let (left, right) = (Value { is_unsigned, ..left }.exact(), Value { is_unsigned, ..right }.exact());
         let exact = match operator.kind {
             Slash | Percent if right == 0 && self.is_evaluated => {
@@ -221,6 +227,21 @@ impl Evaluator<'_, '_> {
             _ => return Some(Value::truth(left != 0 || right != 0)),
         };
         Some(self.narrow(exact, is_unsigned, operator.location))
+    }
+
+    /// Warns under `-Wall` if an operand that is about to become unsigned is negative.
+    fn check_promotion(&mut self, left: Value, right: Value, operator: Token) {
+        let session = &mut self.preprocessor.session;
+        for (side, operand) in [("left", left), ("right", right)] {
+            if operand.exact() < 0
+                && self.is_evaluated
+                && session.diagnostics.options.is_enabled("all", WarningGroup::Explicit)
+            {
+                let message =
+                    format!("the {side} operand of \"{}\" changes sign when promoted", session.text(operator));
+                session.warning(operator.location, message);
+            }
+        }
     }
 
     /// Wraps an exact result to 64 bits, and objects if that changes a signed one.

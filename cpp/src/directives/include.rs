@@ -13,7 +13,7 @@ use crate::lexer::Lexer;
 use crate::output::text::{Event, MarkerFlag};
 use crate::preprocessor::Preprocessor;
 use crate::session::describe;
-use crate::{Token, TokenKind};
+use crate::{Token, TokenFlags, TokenKind};
 
 const DEEPEST_INCLUSION: usize = 200;
 
@@ -107,9 +107,14 @@ impl Preprocessor<'_> {
     }
 
     fn computed_header_name(&mut self, introducer: Token) -> Option<HeaderName> {
+        // A raw string has been respelled as an ordinary one, which must not pass for a header's name.
+        let is_raw = self.expander.is_idle() && matches!(self.lexer.peek(&mut self.session), Some((b'R', _)));
         let first = self.next_expanded();
         let mut spelling = self.session.bytes(first).to_vec();
-        if first.kind == TokenKind::String && spelling[0] == b'"' {
+        if first.kind == TokenKind::String
+            && spelling[0] == b'"'
+            && (!is_raw || first.flags.contains(TokenFlags::EXPANDED))
+        {
             return Some(HeaderName::new(&spelling, first.location));
         }
         let mut token = first;

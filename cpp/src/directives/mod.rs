@@ -51,7 +51,9 @@ impl Preprocessor<'_> {
         match self.classify(name) {
             Some(Directive::Define | Directive::Undef) if self.options.already_preprocessed => {}
             Some(directive) => {
-                self.check_portability(directive, name);
+                if !matches!(directive, Directive::Elif(_)) {
+                    self.check_portability(directive, name);
+                }
                 self.carry_out(directive, hash, name);
             }
             None if self.options.assembler || self.options.already_preprocessed => {
@@ -122,6 +124,10 @@ impl Preprocessor<'_> {
 
     fn check_portability(&mut self, directive: Directive, name: Token) {
         let language = &self.options.language;
+        if matches!(directive, Directive::Assert | Directive::Unassert | Directive::Import) && !language.pedantic {
+            let message = format!("#{} is a deprecated GCC extension", self.session.text(name));
+            self.session.report(Diagnostic::warning(name.location, message).with_option("deprecated"));
+        }
         if !language.pedantic || self.options.already_preprocessed {
             return;
         }

@@ -88,6 +88,7 @@ impl Lexer<'_> {
             }
             if before > body && self.text[before - 1] == b'*' {
                 self.position = slash + 1;
+                self.check_trigraph_splices(body, session);
                 return;
             }
             if self.text[slash..].starts_with(b"/*") && !self.text[slash..].starts_with(b"/*/") {
@@ -106,6 +107,17 @@ impl Lexer<'_> {
             self.warn_about_comment(self.position, "multi-line comment", session);
         }
         self.position = end;
+        self.check_trigraph_splices(body, session);
+    }
+
+    /// In the comment that has been skipped from `body` on, only a trigraph that would splice lines is worth a warning.
+    fn check_trigraph_splices(&self, body: usize, session: &mut Session) {
+        for start in memchr::memchr_iter(b'?', &self.text[body..self.position]).map(|offset| body + offset) {
+            let after = self.text[start..].strip_prefix(b"??/");
+            if after.is_some_and(|after| after.iter().find(|byte| !b" \t\r".contains(byte)) == Some(&b'\n')) {
+                self.check_trigraph(start, session);
+            }
+        }
     }
 
     fn warn_about_comment(&self, position: usize, message: &str, session: &mut Session) {

@@ -125,9 +125,11 @@ impl Preprocessor<'_> {
             let modified = self.headers.modification_time(self.file.header);
             return modified.map_or("??? ??? ?? ??:??:?? ????".to_owned(), |time| Moment::local(time).timestamp());
         }
-        let start = clock::translation_time().unwrap_or_else(|message| {
-            self.session.error(name.location, message);
-            Moment::local(0)
+        let start = self.expander.start_time.get_or_insert_with(|| {
+            clock::translation_time().unwrap_or_else(|message| {
+                self.session.error(name.location, message);
+                Moment::local(0)
+            })
         });
         if builtin == Builtin::Date { start.date() } else { start.time() }
     }

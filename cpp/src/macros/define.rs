@@ -38,7 +38,8 @@ impl Preprocessor<'_> {
     pub fn undefine(&mut self) {
         let Some(name) = self.definable_name("undef") else { return };
         if matches!(self.macros.binding(name.spelling), Binding::Builtin(_)) || self.is_protected(name) {
-            self.report_builtin_change(name, format!("undefining \"{}\"", self.session.text(name)));
+            let warning = Diagnostic::warning(name.location, format!("undefining \"{}\"", self.session.text(name)));
+            self.session.report(warning.with_option("builtin-macro-redefined"));
         }
         self.macros.bind(name.spelling, Binding::None);
         if self.options.echo_definitions {
@@ -81,7 +82,7 @@ impl Preprocessor<'_> {
             self.session.error(name.location, "\"defined\" cannot be used as a macro name");
             return None;
         }
-        Some(name)
+        Some(name).filter(|name| self.macros.binding(name.spelling) != Binding::VariadicOnly)
     }
 
     fn definition(&mut self, name: Token) -> Result<Macro, Malformed> {
@@ -169,7 +170,9 @@ impl Preprocessor<'_> {
             (self.options.language.standard < Standard::C99)
                 .then_some("anonymous variadic macros were introduced in C99")
         };
-        if let Some(message) = objection.filter(|_| self.options.language.pedantic) {
+        if let Some(message) =
+            objection.filter(|_| self.session.diagnostics.options.is_enabled("pedantic", WarningGroup::Pedantic))
+        {
             self.session.report(Diagnostic::pedwarn(ellipsis.location, message).with_option("variadic-macros"));
         }
         let closing = self.lex();
@@ -207,7 +210,10 @@ impl Preprocessor<'_> {
             }
             if token.kind == TokenKind::HashHash {
                 let Some(operand) = previous else { return misplaced_paste(token) };
-                self.macros.elements[operand].pastes = true;
+                let operand = &mut self.macros.elements[operand];
+                operand.pastes = true;
+                operand.operator_spelling =
+                    operand.operator_spelling.wrapping_mul(5).wrapping_add(spelling_digest(token, token));
             } else {
                 previous = Some(self.macros.elements.len());
                 self.element(definition, token, is_optional)?;
@@ -222,7 +228,13 @@ impl Preprocessor<'_> {
 
     /// Adds the element that starts with `token`.
     fn element(&mut self, definition: &Macro, token: Token, is_optional: bool) -> Result<(), Malformed> {
-        let mut element = Element { token, role: self.role(definition, token), is_stringified: false, pastes: false };
+        let mut element = Element {
+            token,
+            role: self.role(definition, token),
+            is_stringified: false,
+            pastes: false,
+            operator_spelling: 0,
+        };
         if token.kind == TokenKind::Hash && definition.is_function_like {
             let before_operand = self.lexer;
             let operand = self.body_token(definition);
@@ -231,7 +243,14 @@ impl Preprocessor<'_> {
                 Role::Literal => return Malformed::at(token, "'#' is not followed by a macro parameter"),
                 role => {
                     let flags = token.flags - TokenFlags::DIGRAPH;
-                    element = Element { token: Token { flags, ..operand }, role, is_stringified: true, pastes: false };
+                    let operator_spelling = spelling_digest(token, operand);
+                    element = Element {
+                        token: Token { flags, ..operand },
+                        role,
+                        is_stringified: true,
+                        pastes: false,
+                        operator_spelling,
+                    };
                 }
             }
         }
@@ -277,7 +296,8 @@ impl Preprocessor<'_> {
         let name = self.macros[id].name;
         match self.macros.binding(name.spelling) {
             Binding::Builtin(_) => {
-                self.report_builtin_change(name, format!("\"{}\" redefined", self.session.text(name)))
+                let problem = Diagnostic::pedwarn(name.location, format!("\"{}\" redefined", self.session.text(name)));
+                self.session.report(problem.with_option("builtin-macro-redefined"));
             }
             Binding::Macro(old) if !self.are_same(old, id) => {
                 let problem = Diagnostic::pedwarn(name.location, format!("\"{}\" redefined", self.session.text(name)));
@@ -300,7 +320,13 @@ impl Preprocessor<'_> {
         let body = |id: MacroId| {
             let elements = self.macros.elements[self.macros[id].body.clone()].iter();
             elements.map(|each| {
-                (Token { location: Location::UNKNOWN, ..each.token }, each.role, each.is_stringified, each.pastes)
+                (
+                    Token { location: Location::UNKNOWN, ..each.token },
+                    each.role,
+                    each.is_stringified,
+                    each.pastes,
+                    each.operator_spelling,
+                )
             })
         };
         shape(first) == shape(second) && body(first).eq(body(second))
@@ -310,8 +336,9 @@ impl Preprocessor<'_> {
     fn is_protected(&self, name: Token) -> bool {
         matches!(self.session.bytes(name), b"__STDC__" | b"__STDC_VERSION__" | b"__STDC_HOSTED__")
     }
+}
 
-    fn report_builtin_change(&mut self, name: Token, message: String) {
-        self.session.report(Diagnostic::pedwarn(name.location, message).with_option("builtin-macro-redefined"));
-    }
+/// From 1 to 4: whether `operator` is a digraph, and whether `spaced` has space before it.
+fn spelling_digest(operator: Token, spaced: Token) -> u8 {
+    1 + u8::from(operator.flags.contains(TokenFlags::DIGRAPH)) + 2 * u8::from(spaced.has_space_before())
 }

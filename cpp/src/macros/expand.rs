@@ -8,7 +8,8 @@ use std::ops::Range;
 
 use xgcc_support::{Diagnostic, Location, Standard, Symbol};
 
-use super::{Binding, MacroId};
+use super::{Binding, MacroId, Role};
+use crate::predefined::clock::Moment;
 use crate::preprocessor::Preprocessor;
 use crate::{Token, TokenFlags, TokenKind};
 
@@ -19,8 +20,8 @@ const DEEPEST_ARGUMENT_NESTING: usize = 4000;
 #[derive(Default)]
 pub(crate) struct Expander {
     stack: Vec<Token>,
-    /// The disabled macros, each with the height of the stack below its expansion.
-    active: Vec<(MacroId, usize)>,
+    /// The disabled macros, each with the height of the stack below its expansion and the spacing after that.
+    active: Vec<(MacroId, usize, TokenFlags)>,
     /// Flags for the next token, left by an expansion that ended or was empty.
     pending: TokenFlags,
     /// How many invocations are reading their arguments.
@@ -30,6 +31,8 @@ pub(crate) struct Expander {
     /// Buffers of finished invocations, kept for their capacity.
     spare: Vec<Invocation>,
     pub(super) counter: u64,
+    /// What `__DATE__` and `__TIME__` tell, once one has been used.
+    pub(super) start_time: Option<Moment>,
 }
 
 /// One use of a macro, while its replacement is built.
@@ -48,6 +51,14 @@ pub(super) struct Invocation {
 pub(super) struct Argument {
     pub written: Range<usize>,
     pub expanded: Option<Range<usize>>,
+    /// Whether white space is left over from empty macros at the end of the expansion.
+    pub expansion_ends_in_space: bool,
+}
+
+impl Argument {
+    fn new(written: Range<usize>) -> Argument {
+        Argument { written, expanded: None, expansion_ends_in_space: false }
+    }
 }
 
 /// Maps the locations in a macro's definition to those of one expansion.
@@ -97,7 +108,10 @@ impl Preprocessor<'_> {
                 Binding::Macro(id) if self.macros[id].is_disabled => token.flags |= TokenFlags::NO_EXPAND,
                 Binding::Macro(id) if self.expand(id, token) => continue,
                 Binding::Builtin(builtin) => match self.expand_builtin(builtin, token) {
-                    Some(replacement) => token = replacement,
+                    Some(replacement) => {
+                        token = Token { flags: replacement.flags | TokenFlags::AFTER_SEAM, ..replacement };
+                        self.expander.pending |= TokenFlags::AFTER_SEAM;
+                    }
                     None => continue,
                 },
                 _ => {}
@@ -136,38 +150,44 @@ impl Preprocessor<'_> {
     /// `tokens` after macro replacement, as if they were the rest of the file.
     pub fn expand_in_isolation(&mut self, mut tokens: Vec<Token>) -> Vec<Token> {
         let written = 0..tokens.len();
-        let expanded = self.expand_range(&mut tokens, written);
+        let (expanded, _) = self.expand_range(&mut tokens, written);
         tokens.split_off(expanded.start)
     }
 
-    /// Appends the full expansion of `tokens[range]` to `tokens` and returns where it lies (C17 6.10.3.1).
-    pub(super) fn expand_range(&mut self, tokens: &mut Vec<Token>, range: Range<usize>) -> Range<usize> {
+    /// Appends the full expansion of `tokens[range]` to `tokens` (C17 6.10.3.1). Returns where it lies, and
+    /// whether it ends in white space.
+    pub(super) fn expand_range(&mut self, tokens: &mut Vec<Token>, range: Range<usize>) -> (Range<usize>, bool) {
         let names_macro =
             |token: &Token| token.kind == TokenKind::Identifier && self.macros.binding(token.spelling) != Binding::None;
         if !tokens[range.clone()].iter().any(names_macro) {
-            return range;
+            return (range, false);
         }
         if self.expander.argument_depth == DEEPEST_ARGUMENT_NESTING {
             self.session
                 .report(Diagnostic::fatal(tokens[range.start].location, "macro arguments are nested too deeply"));
-            return range;
+            return (range, false);
         }
         let start = tokens.len();
         self.expander.stack.push(Token::new(TokenKind::EndOfFile, Symbol::EMPTY, tokens[range.end - 1].location));
         self.expander.stack.extend(tokens[range].iter().rev());
         self.expander.argument_depth += 1;
-        tokens.extend(std::iter::repeat_with(|| self.next_expanded()).take_while(|token| !token.is_end()));
+        let mut token = self.next_expanded();
+        while !token.is_end() {
+            tokens.push(token);
+            token = self.next_expanded();
+        }
         self.expander.argument_depth -= 1;
-        start..tokens.len()
+        (start..tokens.len(), token.has_space_before())
     }
 
     #[inline]
     fn leave_finished_expansions(&mut self) {
-        while let Some(&(id, _)) = self.expander.active.last().filter(|&&(_, floor)| floor >= self.expander.stack.len())
+        while let Some(&(id, _, spacing)) =
+            self.expander.active.last().filter(|&&(_, floor, _)| floor >= self.expander.stack.len())
         {
             self.expander.active.pop();
             self.macros[id].is_disabled = false;
-            self.expander.pending |= TokenFlags::AFTER_SEAM;
+            self.expander.pending |= TokenFlags::AFTER_SEAM | spacing;
         }
     }
 
@@ -182,14 +202,15 @@ impl Preprocessor<'_> {
         }
         let mut invocation = self.expander.spare.pop().unwrap_or_default();
         let is_valid = !self.macros[id].is_function_like
-            || self.collect_arguments(id, name, &mut invocation)
-                && self.check_argument_count(id, name, &mut invocation);
+            || self
+                .collect_arguments(id, name, &mut invocation)
+                .is_some_and(|end| self.check_argument_count(id, name, end, &mut invocation));
         if is_valid {
             let relocation = self.relocation(id, name);
-            self.substitute(id, relocation, &mut invocation);
+            let spacing = self.substitute(id, relocation, &mut invocation);
             let floor = self.expander.stack.len();
             self.expander.stack.extend(invocation.replacement.iter().rev());
-            self.begin_rescan(id, name, floor);
+            self.begin_rescan(id, name, floor, spacing);
         }
         invocation.tokens.clear();
         invocation.arguments.clear();
@@ -203,15 +224,15 @@ impl Preprocessor<'_> {
         let floor = self.expander.stack.len();
         let body = &self.macros.elements[self.macros[id].body.clone()];
         self.expander.stack.extend(body.iter().rev().map(|element| relocation.apply(element.token)));
-        self.begin_rescan(id, name, floor);
+        self.begin_rescan(id, name, floor, TokenFlags::empty());
     }
 
-    fn begin_rescan(&mut self, id: MacroId, name: Token, floor: usize) {
+    fn begin_rescan(&mut self, id: MacroId, name: Token, floor: usize, spacing_after: TokenFlags) {
         for token in &mut self.expander.stack[floor..] {
             token.flags |= TokenFlags::EXPANDED;
         }
         (self.macros[id].is_disabled, self.macros[id].is_used) = (true, true);
-        self.expander.active.push((id, floor));
+        self.expander.active.push((id, floor, spacing_after));
         self.expander.pending = TokenFlags::AFTER_SEAM | name.flags & TokenFlags::SPACE_BEFORE;
     }
 
@@ -235,8 +256,8 @@ impl Preprocessor<'_> {
         }
     }
 
-    /// Reads `( arguments )`. Returns whether the list is closed.
-    fn collect_arguments(&mut self, id: MacroId, name: Token, invocation: &mut Invocation) -> bool {
+    /// Reads `( arguments )`. Returns where the list is closed, if it is.
+    fn collect_arguments(&mut self, id: MacroId, name: Token, invocation: &mut Invocation) -> Option<Location> {
         let definition = &self.macros[id];
         let last_separated = if definition.is_variadic { definition.parameters.len() - 1 } else { usize::MAX };
         self.expander.collecting += 1;
@@ -251,7 +272,7 @@ impl Preprocessor<'_> {
                 _ => false,
             };
             if ends_argument {
-                invocation.arguments.push(Argument { written: start..invocation.tokens.len(), expanded: None });
+                invocation.arguments.push(Argument::new(start..invocation.tokens.len()));
                 start = invocation.tokens.len();
                 if token.kind == TokenKind::RightParen {
                     break token;
@@ -267,7 +288,7 @@ impl Preprocessor<'_> {
             self.session.error(end.location, message);
             self.put_back(end);
         }
-        !end.is_end()
+        (!end.is_end()).then_some(end.location)
     }
 
     #[inline]
@@ -275,6 +296,13 @@ impl Preprocessor<'_> {
         let mut token = self.next_unexpanded();
         if token.flags.contains(TokenFlags::LINE_START) {
             token.flags = (token.flags - TokenFlags::LINE_START) | TokenFlags::SPACE_BEFORE;
+        }
+        if token.kind == TokenKind::Other
+            && let Some(comment) = self.session.bytes(token).strip_prefix(b"//")
+        {
+            // The expansion is printed on one line, whose rest a kept comment must not swallow.
+            let block = format!("/*{}*/", String::from_utf8_lossy(comment).replace("*/", "*|"));
+            token.spelling = self.session.interner.intern(block);
         }
         if token.kind == TokenKind::Identifier
             && matches!(self.macros.binding(token.spelling), Binding::Macro(id) if self.macros[id].is_disabled)
@@ -284,13 +312,38 @@ impl Preprocessor<'_> {
         token
     }
 
+    #[cold]
+    fn report_empty_arguments(&mut self, id: MacroId, name: Token, invocation: &Invocation) {
+        let sources = &self.session.sources;
+        if sources.in_system_header(self.macros[id].name.location) {
+            return;
+        }
+        let location = sources.expansion_point(name.location);
+        for (index, _) in (0..).zip(&invocation.arguments).filter(|(_, argument)| argument.written.is_empty()) {
+            let body = &self.macros.elements[self.macros[id].body.clone()];
+            if !body.iter().any(|element| element.role == Role::Parameter(index) && !element.is_stringified) {
+                continue;
+            }
+            let position = index + 1;
+            let message = format!(
+                "invoking macro {} argument {position}: empty macro arguments are undefined in ISO C90",
+                self.session.text(name)
+            );
+            self.session.pedantic(location, &message);
+        }
+    }
+
     /// C17 6.10.3p4. Leaves exactly one argument for each parameter.
-    fn check_argument_count(&mut self, id: MacroId, name: Token, invocation: &mut Invocation) -> bool {
+    fn check_argument_count(&mut self, id: MacroId, name: Token, end: Location, invocation: &mut Invocation) -> bool {
         let (wanted, is_variadic) = (self.macros[id].parameters.len(), self.macros[id].is_variadic);
         let given = invocation.arguments.len();
         let is_empty = given == 1 && invocation.tokens.is_empty();
         let language = &self.options.language;
         invocation.omits_variadic = is_variadic && (given + 1 == wanted || is_empty && language.gnu);
+        if language.pedantic && language.standard < Standard::C99 && wanted > 0 {
+            self.report_empty_arguments(id, name, invocation);
+        }
+        let language = &self.options.language;
         if given == wanted || is_empty && wanted == 0 {
             return true;
         }
@@ -298,12 +351,13 @@ impl Preprocessor<'_> {
         if is_variadic && given + 1 == wanted {
             if language.pedantic
                 && language.standard < Standard::C23
+                && !language.gnu
                 && !self.session.sources.in_system_header(definition)
             {
                 let message = "ISO C99 requires at least one argument for the \"...\" in a variadic macro";
                 self.session.pedwarn(name.location, message);
             }
-            invocation.arguments.push(Argument { written: 0..0, expanded: None });
+            invocation.arguments.push(Argument::new(0..0));
             return true;
         }
         let text = self.session.text(name);
@@ -313,7 +367,7 @@ impl Preprocessor<'_> {
             format!("macro \"{text}\" passed {given} arguments, but takes just {wanted}")
         };
         let note = format!("macro \"{text}\" defined here");
-        self.session.report(Diagnostic::error(name.location, message).with_note(definition, note));
+        self.session.report(Diagnostic::error(end, message).with_note(definition, note));
         false
     }
 }

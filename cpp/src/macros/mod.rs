@@ -54,6 +54,8 @@ struct Element {
     is_stringified: bool,
     /// Whether `##` follows.
     pastes: bool,
+    /// A digest of how the `#` and `##` about it are written, which matters only to a redefinition.
+    operator_spelling: u8,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]

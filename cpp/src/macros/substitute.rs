@@ -19,10 +19,15 @@ const PLACEMARKER: TokenKind = TokenKind::EndOfFile;
 const SPACING: TokenFlags = TokenFlags::SPACE_BEFORE.union(TokenFlags::AFTER_SEAM);
 
 impl Preprocessor<'_> {
-    /// Fills `invocation.replacement`.
-    pub(super) fn substitute(&mut self, id: MacroId, relocation: Relocation, invocation: &mut Invocation) {
+    /// Fills `invocation.replacement`. Returns the spacing that empty parts at its end leave to the token after it.
+    pub(super) fn substitute(
+        &mut self,
+        id: MacroId,
+        relocation: Relocation,
+        invocation: &mut Invocation,
+    ) -> TokenFlags {
         self.substitute_elements(id, self.macros[id].body.clone(), relocation, invocation);
-        remove_placemarkers(&mut invocation.replacement);
+        remove_placemarkers(&mut invocation.replacement)
     }
 
     fn substitute_elements(
@@ -38,12 +43,21 @@ impl Preprocessor<'_> {
             let mut token = relocation.apply(element.token);
             let start = invocation.replacement.len();
             match element.role {
+                Role::Literal if element.pastes && self.is_vanishing_comma(id, index, invocation) => {
+                    invocation.replacement.push(Token::new(PLACEMARKER, Symbol::EMPTY, token.location));
+                }
                 Role::Literal => {
                     token.flags.set(TokenFlags::AFTER_SEAM, follows_argument);
                     invocation.replacement.push(token);
                 }
-                Role::Parameter(position) if is_pasted && self.elides_comma(id, element, invocation) => {
-                    append_after_comma(position as usize, invocation);
+                // In GNU's `, ## __VA_ARGS__` the arguments follow the comma, and nothing is pasted.
+                Role::Parameter(position)
+                    if is_pasted
+                        && self.is_variable_part(id, element, invocation)
+                        && invocation.replacement.last().is_some_and(|last| last.kind == TokenKind::Comma) =>
+                {
+                    let written = invocation.arguments[position as usize].written.clone();
+                    invocation.replacement.extend_from_slice(&invocation.tokens[written]);
                     (is_pasted, follows_argument) = (element.pastes, true);
                     continue;
                 }
@@ -64,6 +78,14 @@ impl Preprocessor<'_> {
             }
             if is_pasted {
                 self.paste(start, token.location, &mut invocation.replacement);
+            } else if let Role::Parameter(position) = element.role
+                && invocation.arguments[position as usize].expansion_ends_in_space
+                && !element.pastes
+                && !element.is_stringified
+                && body.end == self.macros[id].body.end
+            {
+                let space = Token::new(PLACEMARKER, Symbol::EMPTY, token.location);
+                invocation.replacement.push(Token { flags: SPACING, ..space });
             }
             (is_pasted, follows_argument) = (element.pastes, is_pasted || element.role != Role::Literal);
         }
@@ -75,18 +97,25 @@ impl Preprocessor<'_> {
         if as_written {
             return argument.written.clone();
         }
-        argument
-            .expanded
-            .get_or_insert_with(|| self.expand_range(&mut invocation.tokens, argument.written.clone()))
-            .clone()
+        let expand = || {
+            let (range, ends_in_space) = self.expand_range(&mut invocation.tokens, argument.written.clone());
+            argument.expansion_ends_in_space = ends_in_space;
+            range
+        };
+        argument.expanded.get_or_insert_with(expand).clone()
     }
 
-    /// Whether `element`, which follows `##`, makes GNU's `, ## __VA_ARGS__`.
-    fn elides_comma(&self, id: MacroId, element: Element, invocation: &Invocation) -> bool {
+    /// Whether the element at `index` starts GNU's `, ## __VA_ARGS__`, and the variable arguments were left out.
+    fn is_vanishing_comma(&self, id: MacroId, index: usize, invocation: &Invocation) -> bool {
+        invocation.omits_variadic
+            && self.macros.elements[index].token.kind == TokenKind::Comma
+            && self.is_variable_part(id, self.macros.elements[index + 1], invocation)
+    }
+
+    fn is_variable_part(&self, id: MacroId, element: Element, invocation: &Invocation) -> bool {
         self.macros[id].is_variadic
             && !element.is_stringified
             && element.role == Role::Parameter(invocation.arguments.len() as u32 - 1)
-            && invocation.replacement.last().is_some_and(|last| last.kind == TokenKind::Comma)
     }
 
     /// Makes `replacement[start..]`, which replaces `parameter`, at least one token, spaced as the parameter was.
@@ -145,6 +174,9 @@ impl Preprocessor<'_> {
         };
         replacement[index - 1] = Token { flags: (joined.flags - SPACING) | left.flags & SPACING, ..joined };
         replacement.remove(index);
+        if let Some(next) = replacement.get_mut(index) {
+            next.flags |= TokenFlags::AFTER_SEAM;
+        }
     }
 
     /// The one token that the two spellings make together, if they make one.
@@ -166,16 +198,8 @@ impl Preprocessor<'_> {
     }
 }
 
-/// The comma vanishes if the variable arguments were left out; otherwise they follow it, and nothing is pasted.
-fn append_after_comma(position: usize, invocation: &mut Invocation) {
-    if let Some(comma) = invocation.replacement.last_mut().filter(|_| invocation.omits_variadic) {
-        *comma = Token::new(PLACEMARKER, Symbol::EMPTY, comma.location);
-    }
-    invocation.replacement.extend_from_slice(&invocation.tokens[invocation.arguments[position].written.clone()]);
-}
-
 /// Each placemarker leaves its spacing to the next token.
-fn remove_placemarkers(tokens: &mut Vec<Token>) {
+fn remove_placemarkers(tokens: &mut Vec<Token>) -> TokenFlags {
     let mut inherited = TokenFlags::empty();
     tokens.retain_mut(|token| {
         token.flags |= std::mem::take(&mut inherited);
@@ -184,4 +208,5 @@ fn remove_placemarkers(tokens: &mut Vec<Token>) {
         }
         token.kind != PLACEMARKER
     });
+    inherited
 }

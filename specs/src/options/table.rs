@@ -47,7 +47,8 @@ pub const OPTIONS: &[OptionRow] = &[
     option("undef", "Predefine no system macros."),
     option("trigraphs", "Replace trigraphs."),
     option("P C CC", "With -E: omit line markers; keep comments; in macros too."),
-    option("dM dD", "With -E: print macro definitions, alone or in the text."),
+    option("dM dD", "With -E: print macro definitions, alone or in the text.").row_wins(),
+    flag("preprocessed", "The input has been preprocessed already."),
     option("H", "Print each header's name."),
     option("M MM", "Print a make rule, with or without system headers."),
     option("MD MMD", "Write that rule to a file while compiling."),
@@ -80,6 +81,8 @@ pub const OPTIONS: &[OptionRow] = &[
 
     // Warnings
     option("w", "Silence all warnings."),
+    option("Wcomments", "").role(AliasOf("-Wcomment")),
+    option("Werror=comments", "").role(AliasOf("-Werror=comment")),
     option("W", "").role(AliasOf("-Wextra")),
     option(WARNING_NAMES, "Enable a warning; -Wno- disables it.").prefix("-W").negated(Honoured),
     option("Werror=", "Make this warning an error.").values(Values::WarningName),
@@ -194,7 +197,7 @@ pub const OPTIONS: &[OptionRow] = &[
     flag("openmp openmp-simd openacc gnu-tm non-call-exceptions signaling-nans pack-struct pack-struct= \
           plan9-extensions unsigned-bitfields single-precision-constant split-stack pcc-struct-return \
           leading-underscore exec-charset= wide-exec-charset= input-charset= macro-prefix-map= file-prefix-map= \
-          preprocessed directives-only", "Other meanings for the source.").support(Refused).negated(Ignored),
+          directives-only", "Other meanings for the source.").support(Refused).negated(Ignored),
     option("traditional traditional-cpp I- p pg -coverage", "Traditional mode and profiling.").support(Refused),
     option("m16 m32 mx32 mabi= mcmodel= mfpmath= masm= mavx512f mno-sse mno-sse2 mno-red-zone mno-80387 \
             mbig-endian mbranch-protection= mstrict-align mgeneral-regs-only mms-bitfields", "Other processors and conventions.").support(Refused),
