@@ -83,6 +83,7 @@ pub struct Shape {
     /// It is a complex number itself, and not a structure around one.
     pub is_complex: bool,
     pub has_union: bool,
+    pub has_empty_array: bool,
 }
 
 impl Shape {

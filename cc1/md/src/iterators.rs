@@ -109,7 +109,7 @@ impl Tables {
                 |name: &str| !name.is_empty() && name.chars().all(|c| c.is_alphanumeric() || "_:".contains(c));
             match after.split_once('>').filter(|(name, _)| is_name(name)) {
                 Some((name, rest)) => {
-                    let missing = || item.error(format!("`<{name}>` has no value here"));
+                    let missing = || item.error(format!("`<{name}>` has no value here, or several"));
                     result += &self.attribute(name, choice).ok_or_else(missing)?;
                     text = rest;
                 }
@@ -124,15 +124,16 @@ impl Tables {
 
     fn attribute(&self, reference: &str, choice: &Choice) -> Option<String> {
         let (iterator, name) = reference.split_once(':').unwrap_or(("", reference));
-        let mut values = choice.iter().filter(|(used, _)| iterator.is_empty() || *used == iterator);
-        values.find_map(|(_, (value, _))| {
+        let values = choice.iter().filter(|(used, _)| iterator.is_empty() || *used == iterator);
+        let mut texts = values.filter_map(|(_, (value, _))| {
             let is_mode = xgcc_rtx::Mode::from_name(value).is_some();
             match (name, is_mode) {
                 ("mode", true) | ("code", false) => Some(value.to_lowercase()),
                 ("MODE", true) | ("CODE", false) => Some(value.to_uppercase()),
                 _ => self.attributes.get(&(name.to_owned(), value.clone())).cloned(),
             }
-        })
+        });
+        texts.next().filter(|first| texts.all(|other| other == *first))
     }
 }
 

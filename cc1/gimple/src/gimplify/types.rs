@@ -104,7 +104,15 @@ impl Gimplifier<'_> {
             TypeKind::Record(record) => types[record].fields().map(|field| types[field].alignment).max().unwrap_or(1),
             _ => align,
         };
-        let mut shape = Shape { size, align, member_align, fields: Vec::new(), is_complex, has_union: false };
+        let mut shape = Shape {
+            size,
+            align,
+            member_align,
+            fields: Vec::new(),
+            is_complex,
+            has_union: false,
+            has_empty_array: false,
+        };
         if size <= Shape::LARGEST_FLATTENED {
             self.flatten(ty, 0, &mut shape);
         }
@@ -116,7 +124,7 @@ impl Gimplifier<'_> {
     fn flatten(&self, ty: tree::Type, offset: u32, shape: &mut Shape) {
         let types = &self.unit.types;
         match types.kind(ty) {
-            _ if self.size_of(ty) == 0 => {}
+            TypeKind::Array { .. } if self.size_of(ty) == 0 => shape.has_empty_array = true,
             TypeKind::Record(record) => {
                 shape.has_union |= types[record].is_union;
                 for field in types[record].fields().map(|field| &types[field]) {
