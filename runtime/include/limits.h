@@ -84,9 +84,7 @@
 #define BOOL_MAX 1
 #undef BOOL_WIDTH
 #define BOOL_WIDTH 1
-#ifdef __BITINT_MAXWIDTH__
-#define BITINT_MAXWIDTH __BITINT_MAXWIDTH__
-#endif
+#define BITINT_MAXWIDTH 65535
 #endif
 
 #endif

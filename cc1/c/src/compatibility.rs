@@ -129,7 +129,7 @@ impl Parser<'_> {
                 bits,
                 is_signed,
             } => {
-                if is_signed || u32::from(bits) < self.unit.target.int.bits() {
+                if is_signed || bits < self.unit.target.int.bits() {
                     Type::INT
                 } else {
                     Type::UNSIGNED

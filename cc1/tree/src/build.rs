@@ -20,7 +20,7 @@ impl Unit {
         let of = |expr: Expr| self[expr].has_side_effects;
         let of_any = |list: List<Expr>| self[list].iter().copied().any(of);
         match *kind {
-            Error | Integer(_) | Real(_) | Decl(_) | String(_) | LabelAddress(_) | OldValue => false,
+            Error | Integer(_) | WideInteger(_) | Real(_) | Decl(_) | String(_) | LabelAddress(_) | OldValue => false,
             Assign { .. } | Modify { .. } | Call { .. } | VaArg(_) | Statements { .. } => true,
             CompoundLiteral(decl) => !self[decl].has_symbol(),
             Address(place) => self.finding_has_side_effects(place),
@@ -68,7 +68,11 @@ impl Unit {
     /// A constant of an integral or pointer type, reduced to the type's range.
     #[inline]
     pub fn integer(&mut self, value: i128, ty: Type, location: Location) -> Expr {
-        let value = self.types.integer_shape(ty).map_or(value, |shape| shape.wrap(value));
+        let value = match self.types.integer_shape(ty) {
+            Some(shape) => shape.wrap(value),
+            None if self.types.is_wide(ty) => return self.big_integer(&value.into(), ty, location),
+            None => value,
+        };
         self.exprs.push(ExprData {
             kind: ExprKind::Integer(Bits::new(value as u128)),
             ty,

@@ -72,6 +72,8 @@ pub enum ExprKind {
     Error,
     /// A constant of integral or pointer type, extended to 128 bits as the type's sign says.
     Integer(Bits),
+    /// A constant of an integer type wider than 128 bits: all its bytes, the least significant first.
+    WideInteger(List<u8>),
     /// A real constant, encoded in the format of its type.
     Real(Bits),
 
@@ -104,7 +106,7 @@ pub enum ExprKind {
     /// The operand has the node's type.
     Unary(UnaryOp, Expr),
     /// Both operands have the node's type (integer, real, complex or vector), with two exceptions. The count of
-    /// a shift has any integer type, and may be a scalar when a vector is shifted. In complex arithmetic one
+    /// a shift has any integer type of up to 128 bits, and may be a scalar when a vector is shifted. In complex arithmetic one
     /// operand (never the divisor) may be real, and then has no imaginary part at all.
     /// Overflow of signed integers is undefined unless the unit's options say otherwise.
     Binary(BinaryOp, Expr, Expr),

@@ -66,7 +66,7 @@ impl Unit {
     #[inline]
     pub fn is_constant(&self, expr: Expr) -> bool {
         match self[expr].kind {
-            ExprKind::Integer(_) | ExprKind::Real(_) => true,
+            ExprKind::Integer(_) | ExprKind::WideInteger(_) | ExprKind::Real(_) => true,
             ExprKind::Compose(parts) => self[parts].iter().all(|&part| self.is_constant(part)),
             _ => false,
         }
@@ -76,6 +76,8 @@ impl Unit {
         let ExprData { kind, ty: from, location, .. } = self[value];
         match (kind, self.types.float_format(ty)) {
             (ExprKind::Error, _) => Some(value),
+            (ExprKind::WideInteger(_), _) => self.fold_wide_conversion(value, ty),
+            (ExprKind::Integer(_) | ExprKind::Real(_), _) if self.types.is_wide(ty) => self.fold_wide_conversion(value, ty),
             (ExprKind::Integer(bits), None) => {
                 self.types.integer_shape(ty)?;
                 Some(self.integer(bits.signed(), ty, location))
@@ -106,6 +108,10 @@ impl Unit {
                 Some(self.integer(bits.signed().wrapping_neg(), ty, location))
             }
             (UnaryOp::BitNot, ExprKind::Integer(bits)) => Some(self.integer(!bits.signed(), ty, location)),
+            (_, ExprKind::WideInteger(_)) => {
+                let value = self.big_value(operand)?;
+                Some(self.big_integer(&if op == UnaryOp::Negate { -value } else { !value }, ty, location))
+            }
             (UnaryOp::Negate, ExprKind::Real(_)) => {
                 let real = self.real_value(operand)?;
                 Some(self.real(real.with_sign(!real.is_negative()), ty, location))
@@ -136,6 +142,7 @@ impl Unit {
                 let must_trap = overflowed && self.options.trapv && !self.wants_constant;
                 (!must_trap).then(|| self.integer(value, ty, at))
             }
+            (ExprKind::WideInteger(_), _) => Some(self.big_integer(&self.exact_result(op, left, right)?, ty, at)),
             (ExprKind::Real(_), ExprKind::Real(_)) => {
                 let value = self.accept(self.real_value(left)?.apply(op, self.real_value(right)?)?)?;
                 Some(self.real(value, ty, at))
@@ -192,6 +199,7 @@ impl Unit {
             (ExprKind::Integer(left), ExprKind::Integer(right)) => {
                 Some(self.types.integer_shape(ty)?.order(left.signed(), right.signed()))
             }
+            (ExprKind::WideInteger(_), _) => Some(self.big_value(left)?.cmp(&self.big_value(right)?)),
             (ExprKind::Real(_), ExprKind::Real(_)) => self.real_value(left)?.compare(self.real_value(right)?),
             (ExprKind::Compose(left), ExprKind::Compose(right)) if self.types.is_complex(ty) => {
                 let is_equal =

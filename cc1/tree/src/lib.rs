@@ -17,11 +17,13 @@ mod static_data;
 mod stmt;
 mod types;
 mod unit;
+mod wide;
 
 pub use arena::{List, Pool};
 pub use decl::*;
 pub use expr::*;
 pub use layout::{FieldRequest, RecordRequest};
+pub use num_bigint::BigInt;
 pub use print::dump_original;
 pub use real::Real;
 pub use record::*;

@@ -90,7 +90,14 @@ impl Unit {
 
     /// Appends the bytes of a number, as they lie in memory. Returns whether `value` is one.
     pub fn encode_number(&self, value: Expr, is_reversed: bool, bytes: &mut Vec<u8>) -> bool {
-        let (ExprKind::Integer(bits) | ExprKind::Real(bits)) = self[value].kind else { return false };
+        let bits = match self[value].kind {
+            ExprKind::Integer(bits) | ExprKind::Real(bits) => bits,
+            ExprKind::WideInteger(own) => {
+                bytes.extend_from_slice(&self[own]);
+                return true;
+            }
+            _ => return false,
+        };
         let size = self.types.constant_size(self[value].ty).unwrap_or(0) as usize;
         let little_endian = &bits.get().to_le_bytes()[..size];
         if self.is_big_endian(is_reversed) {
@@ -171,7 +178,7 @@ impl Unit {
         let size = self.types.constant_size(self[value].ty)?;
         data.size = data.size.max(offset + size);
         match self[value].kind {
-            ExprKind::Integer(_) | ExprKind::Real(_) => {
+            ExprKind::Integer(_) | ExprKind::WideInteger(_) | ExprKind::Real(_) => {
                 data.bytes.resize(offset as usize, 0);
                 self.encode_number(value, is_reversed, &mut data.bytes);
             }

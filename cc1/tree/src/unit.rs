@@ -174,10 +174,11 @@ impl Unit {
         self[decl].function().map(|_| decl)
     }
 
-    /// The value of an integer constant, extended as its type says.
+    /// The value of an integer constant, extended as its type says. One of a wide type has it only if it fits.
     pub fn integer_value(&self, expr: Expr) -> Option<i128> {
         match self[expr].kind {
             ExprKind::Integer(bits) => Some(bits.signed()),
+            ExprKind::WideInteger(_) => self.big_value(expr)?.try_into().ok(),
             _ => None,
         }
     }

@@ -193,7 +193,7 @@ impl Parser<'_> {
         let is_number = (types.is_integral(element) && types.main(element) != Type::BOOL) || types.is_real(element);
         let element_size = types
             .constant_size(element)
-            .filter(|_| is_number)
+            .filter(|_| is_number && !types.is_wide(element))
             .ok_or("invalid vector type for attribute 'vector_size'")?;
         let size = self.integer_argument(attribute, 0).unwrap_or(element_size.into());
         match size / i128::from(element_size) {

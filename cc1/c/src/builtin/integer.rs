@@ -58,7 +58,9 @@ impl Parser<'_> {
             return Err("pointer to a 'const' or '_Atomic' result");
         }
         let (left, right) = (self.promote(left), self.promote(right));
-        if stores {
+        if [left.ty, right.ty, result].into_iter().any(|ty| self.types().is_wide(ty)) {
+            return Ok(self.checked_wide_arithmetic(operation, [left, right, third], result, stores, location));
+        } else if stores {
             return Ok(self.inline_builtin(operation, &[left, right, third], Type::BOOL, location));
         }
         if let Some(FieldData { ty, bit_field: Some(bits), .. }) =
@@ -66,7 +68,7 @@ impl Parser<'_> {
         {
             let is_signed = is_signed && self.types().is_signed(ty);
             result =
-                self.unit.types.of_kind(TypeKind::Integer { rank: IntegerRank::BitField, bits: bits.width, is_signed });
+                self.unit.types.of_kind(TypeKind::Integer { rank: IntegerRank::BitField, bits: bits.width.into(), is_signed });
         }
         let effects = Some(third.expr).filter(|&expr| self.unit[expr].has_side_effects);
         let overflows = match (self.exact(left), self.exact(right), self.types().integer_shape(result)) {
@@ -81,6 +83,38 @@ impl Parser<'_> {
             }
         };
         Ok(self.operand_after(effects, overflows))
+    }
+
+    /// Computes in a type that holds any result, and compares that with what remains of it in the type `result`.
+    fn checked_wide_arithmetic(
+        &mut self,
+        operation: Builtin,
+        [left, right, third]: [Operand; 3],
+        result: Type,
+        stores: bool,
+        location: Location,
+    ) -> Operand {
+        let op = match operation {
+            Builtin::AddOverflow => BinaryOp::Add,
+            Builtin::SubOverflow => BinaryOp::Subtract,
+            _ => BinaryOp::Multiply,
+        };
+        let [a, b, c] = [left.ty, right.ty, result].map(|ty| self.types().constant_size(ty).unwrap_or(0) as u32 * 8);
+        let kind = TypeKind::Integer { rank: IntegerRank::BitInt, bits: (a + b).max(c) + 1, is_signed: true };
+        let (ty, result) = (self.unit.types.of_kind(kind), self.unit.types.unqualified(result));
+        let (left, right) = (self.convert(left, ty), self.convert(right, ty));
+        let (exact, mut effects) = (self.unit.binary(op, left, right, ty, location), None);
+        let exact = self.stabilize(self.computed(exact), &mut effects);
+        let mut reduced = self.convert(exact, result);
+        if stores {
+            let destination = self.indirection(third, "a result", location);
+            reduced = self.unit.assign(destination.expr, reduced, location);
+        } else if self.unit[third.expr].has_side_effects {
+            reduced = self.unit.sequence(third.expr, reduced);
+        }
+        let restored = self.unit.convert(reduced, ty);
+        let differs = self.unit.compare(Comparison::NotEqual, restored, exact.expr, Type::BOOL, location);
+        self.operand_after(effects, self.computed(differs))
     }
 
     fn exact(&self, operand: Operand) -> Option<Exact> {

@@ -28,6 +28,12 @@ impl Parser<'_> {
         self.gnu_attributes(&mut head.attributes)?;
         self.check_members(record, &mut fields, head.location);
         let request = self.record_request(record, &head.attributes);
+        let holds_wide = |field: &FieldRequest| {
+            std::iter::successors(Some(field.ty), |&ty| self.types().element(ty)).any(|ty| self.types().is_wide(ty))
+        };
+        if self.unit[record].has_reverse_order && fields.iter().any(holds_wide) {
+            self.error(head.location, "'scalar_storage_order' is not supported for '_BitInt' wider than 128 bits");
+        }
         self.unit[record].location = head.location;
         let sizes = self.unit.lay_out_record(record, request, &fields, self.current_function());
         self.pending_sizes.extend(sizes);
@@ -130,6 +136,7 @@ impl Parser<'_> {
         let types = self.types();
         let complaint = match types.integer_shape(ty).filter(|_| types.is_integral(ty)) {
             _ if ty == Type::ERROR || (types.is_integral(ty) && !types.is_complete(ty)) => return None,
+            None if types.is_wide(ty) => "a bit-field of '_BitInt' wider than 128 bits is not supported".to_owned(),
             None => format!("bit-field {name} has invalid type"),
             _ if types.qualifiers(ty).contains(Qualifiers::ATOMIC) => format!("bit-field {name} has atomic type"),
             _ if value < 0 => format!("negative width in bit-field {name}"),

@@ -3,6 +3,7 @@
 use super::Traits;
 use crate::attribute::{Attributes, find};
 use crate::keyword::{StorageClass, TypeWord};
+use crate::literal::BITINT_MAXWIDTH;
 use crate::prelude::*;
 use crate::scope::Meaning;
 
@@ -303,7 +304,9 @@ impl Parser<'_> {
         {
             self.error(location, "'signed _BitInt' argument must be at least 2");
         }
-        if words.is_complex && ty != Type::ERROR {
+        if words.is_complex && self.types().is_wide(ty) {
+            self.error(location, "a complex type of '_BitInt' wider than 128 bits is not supported");
+        } else if words.is_complex && ty != Type::ERROR {
             if self.types().is_integral(ty) {
                 self.pedantic(location, "ISO C does not support complex integer types");
             }
@@ -431,15 +434,15 @@ impl Parser<'_> {
         self.feature_of(Standard::C23, location, "'_BitInt'");
         let width = self.parenthesized(Self::constant_expression)?;
         Ok(match self.require_integer_constant(width, location, "'_BitInt' argument") {
-            Some(bits @ 1..=128) => self.unit.types.of_kind(TypeKind::Integer {
+            Some(bits) if (1..=BITINT_MAXWIDTH.into()).contains(&bits) => self.unit.types.of_kind(TypeKind::Integer {
                 rank: IntegerRank::BitInt,
-                bits: bits as u8,
+                bits: bits as u32,
                 is_signed: true,
             }),
             Some(bits) => {
                 self.error(
                     location,
-                    format!("'_BitInt' argument '{bits}' is not between 1 and 'BITINT_MAXWIDTH' '128'"),
+                    format!("'_BitInt' argument '{bits}' is not between 1 and 'BITINT_MAXWIDTH' '{BITINT_MAXWIDTH}'"),
                 );
                 Type::ERROR
             }

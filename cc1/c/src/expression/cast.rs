@@ -174,6 +174,8 @@ impl Parser<'_> {
             {
                 Constancy::NullPointer
             }
+            (Constancy::RealLiteral, None) if self.types().is_wide(ty) => Constancy::Integer,
+            (constancy, None) if self.types().is_wide(ty) => constancy.and(Constancy::Integer),
             (constancy, None) => constancy.max(Constancy::General),
         }
     }

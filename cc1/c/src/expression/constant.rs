@@ -11,6 +11,9 @@ impl Parser<'_> {
         let value = self.unit.integer_value(operand.expr).filter(|_| self.types().is_integral(operand.ty));
         match operand.constancy {
             _ if operand.is_error() => {}
+            _ if value.is_none() && matches!(self.unit[operand.expr].kind, ExprKind::WideInteger(_)) => {
+                self.error(location, format!("{what} of more than 128 bits is not supported"));
+            }
             _ if value.is_none() => self.error(location, format!("{what} is not an integer constant")),
             Constancy::Integer => {}
             // 6.6p4
@@ -23,7 +26,10 @@ impl Parser<'_> {
     /// Whether `ty` can represent `value`, which is a signed or an unsigned number as `is_signed` says.
     #[inline]
     pub(crate) fn fits(&self, value: i128, is_signed: bool, ty: Type) -> bool {
-        self.types().integer_shape(ty).is_some_and(|shape| shape.contains(value, is_signed))
+        match self.types().integer_shape(ty) {
+            Some(shape) => shape.contains(value, is_signed),
+            None => self.types().wide_shape(ty).is_some_and(|shape| shape.is_signed || !is_signed || value >= 0),
+        }
     }
 
     /// 6.3.2.3p3
@@ -133,6 +139,9 @@ impl Parser<'_> {
 
     fn decode_number(&mut self, bytes: List<u8>, offset: u64, ty: Type, location: Location) -> Option<Expr> {
         let bytes = self.unit[bytes].get(offset as usize..)?.get(..self.types().constant_size(ty)? as usize)?;
+        if self.types().is_wide(ty) {
+            return Some(self.unit.big_integer(&BigInt::from_signed_bytes_le(bytes), ty, location));
+        }
         let append = |bits: u128, &byte: &u8| bits << 8 | u128::from(byte);
         let bits = match self.unit.target.byte_order {
             ByteOrder::Little => bytes.iter().rev().fold(0, append),

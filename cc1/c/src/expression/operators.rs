@@ -97,7 +97,12 @@ impl Parser<'_> {
         let outcome = || {
             self.types().integer_shape(ty)?.apply(op, self.unit.integer_value(left)?, self.unit.integer_value(right)?)
         };
-        self.unit.is_constant(left) && outcome().is_some_and(|(_, overflowed)| overflowed)
+        let exceeds = |shape: IntegerShape| {
+            let exact = self.unit.exact_result(op, left, right).filter(|_| shape.is_signed);
+            exact.is_some_and(|exact| exact.clone().max(!exact).bits() >= shape.bits.into())
+        };
+        self.unit.is_constant(left)
+            && self.types().wide_shape(ty).map_or_else(|| outcome().is_some_and(|(_, overflowed)| overflowed), exceeds)
     }
 
     pub(super) fn warn_of_overflow(&self, ty: Type, location: Location) {
@@ -142,6 +147,7 @@ impl Parser<'_> {
         if !self.types().is_integral(left.ty) || !self.types().is_integral(right.ty) {
             return None;
         }
+        let right = if self.types().is_wide(right.ty) { self.converted(right, Type::LONG) } else { right };
         let (left, right) = (self.promote(left), self.promote(right));
         let mut constancy = left.constancy.and(right.constancy);
         if !self.is_shift_defined(op, left, right, location) {
@@ -157,8 +163,8 @@ impl Parser<'_> {
 
     /// Whether nothing known of the operands makes the shift undefined.
     fn is_shift_defined(&self, op: BinaryOp, left: Operand, right: Operand, location: Location) -> bool {
-        let (Some(count), Some(shape)) = (self.unit.integer_value(right.expr), self.types().integer_shape(left.ty))
-        else {
+        let shape = self.types().integer_shape(left.ty).or(self.types().wide_shape(left.ty));
+        let (Some(count), Some(shape)) = (self.unit.integer_value(right.expr), shape) else {
             return true;
         };
         let direction = if op == BinaryOp::ShiftLeft { "left" } else { "right" };

@@ -4,3 +4,6 @@ mod number;
 mod text;
 
 pub(crate) use text::integer_prefix;
+
+/// The greatest width of a `_BitInt`, which `<limits.h>` states too.
+pub(crate) const BITINT_MAXWIDTH: u32 = 65535;

@@ -3,6 +3,7 @@
 use smallvec::SmallVec;
 use xgcc_support::Architecture;
 
+use super::BITINT_MAXWIDTH;
 use crate::prelude::*;
 
 /// A preprocessing number taken apart.
@@ -66,7 +67,7 @@ impl Parser<'_> {
             b"" => 0,
             b"l" | b"L" => 1,
             b"ll" | b"LL" => 2,
-            b"wb" | b"WB" => return self.bit_precise_constant(value, overflowed, unsigned_suffix.is_none(), location),
+            b"wb" | b"WB" => return self.bit_precise_constant(numeral, unsigned_suffix.is_none(), location),
             _ => return Err(format!("invalid suffix \"{}\" on integer constant", suffix.escape_ascii())),
         };
         if overflowed || value > u64::MAX.into() {
@@ -101,18 +102,18 @@ impl Parser<'_> {
     /// C23 6.4.4.1p6: the type is the narrowest that holds the value.
     fn bit_precise_constant(
         &mut self,
-        value: u128,
-        overflowed: bool,
+        numeral: &Numeral,
         is_signed: bool,
         location: Location,
     ) -> Result<Operand, String> {
         self.feature_of(Standard::C23, location, "literal 'wb' suffixes");
-        let bits = (128 - value.leading_zeros()).max(1) + u32::from(is_signed);
-        if overflowed || bits > 128 {
-            return Err("integer constant is too large for '_BitInt(128)'".to_owned());
+        let value = BigInt::parse_bytes(numeral.digits(), numeral.radix).unwrap_or_default();
+        let bits = (value.bits().max(1) + u64::from(is_signed)).try_into().unwrap_or(u32::MAX);
+        if bits > BITINT_MAXWIDTH {
+            return Err(format!("integer constant is too large for '_BitInt({BITINT_MAXWIDTH})'"));
         }
-        let ty = self.unit.types.of_kind(TypeKind::Integer { rank: IntegerRank::BitInt, bits: bits as u8, is_signed });
-        Ok(self.integer_constant(value as i128, ty, location))
+        let ty = self.unit.types.of_kind(TypeKind::Integer { rank: IntegerRank::BitInt, bits, is_signed });
+        Ok(Operand::value(self.unit.big_integer(&value, ty, location), ty, Constancy::Integer, location))
     }
 
     fn floating_constant(&mut self, numeral: &Numeral, location: Location) -> Result<Operand, String> {

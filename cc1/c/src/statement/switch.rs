@@ -36,9 +36,15 @@ impl Parser<'_> {
         Ok(())
     }
 
+    /// The cases of a wider type than 128 bits are limited to the values of those.
+    fn shape_of_cases(&self, ty: Type) -> Option<IntegerShape> {
+        let narrowed = self.types().wide_shape(ty).map(|shape| IntegerShape { bits: 128, ..shape });
+        self.types().integer_shape(ty).or(narrowed)
+    }
+
     /// 6.8.4.2p3
     fn sort_cases(&self, cases: &mut [Case], ty: Type) {
-        let Some(shape) = self.types().integer_shape(ty) else { return };
+        let Some(shape) = self.shape_of_cases(ty) else { return };
         let order = |left: Bits, right: Bits| shape.order(left.signed(), right.signed());
         cases.sort_by(|left, right| order(left.low, right.low));
         let Some((&first, rest)) = cases.split_first() else { return };
@@ -68,7 +74,7 @@ impl Parser<'_> {
         let (Some((switch, label)), Some(low), Some(high)) = (self.switch_label("case", location), low, high) else {
             return Ok(());
         };
-        let Some(shape) = self.types().integer_shape(self.jumps.switches[switch].ty) else { return Ok(()) };
+        let Some(shape) = self.shape_of_cases(self.jumps.switches[switch].ty) else { return Ok(()) };
         let (low, high) = (shape.wrap(low), shape.wrap(high));
         if shape.order(low, high).is_gt() {
             self.warning(location, "empty range specified");
@@ -83,7 +89,11 @@ impl Parser<'_> {
     }
 
     fn case_value(&mut self, location: Location) -> Parsed<Option<i128>> {
-        let operand = self.constant_expression()?;
+        let mut operand = self.constant_expression()?;
+        let ty = self.context.switch.map_or(operand.ty, |switch| self.jumps.switches[switch as usize].ty);
+        if self.types().is_integral(operand.ty) && (self.types().is_wide(ty) || self.types().is_wide(operand.ty)) {
+            operand = self.converted(operand, ty);
+        }
         Ok(self.require_integer_constant(operand, location, "case label"))
     }
 

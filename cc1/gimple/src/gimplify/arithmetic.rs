@@ -94,8 +94,8 @@ impl Body<'_, '_> {
     /// Brings a value into the range of an integer type that has fewer bits than its register.
     pub fn reduce(&mut self, value: Value, ty: tree::Type) -> Value {
         match self.unit.types.kind(ty) {
-            TypeKind::Integer { bits, .. } if u32::from(bits) < self.function[value].ty.bits() => {
-                self.extract_bits(value, 0, bits.into(), self.signedness(ty))
+            TypeKind::Integer { bits, .. } if bits < self.function[value].ty.bits() => {
+                self.extract_bits(value, 0, bits, self.signedness(ty))
             }
             _ => value,
         }
@@ -120,6 +120,8 @@ impl Body<'_, '_> {
         if types.is_void(to) {
             self.discard(expr);
             return Operand::Void;
+        } else if types.is_wide(from) || types.is_wide(to) {
+            return self.wide_conversion(expr, to);
         }
         let operand = self.operand(expr);
         match (operand, types.element(from).zip(types.element(to))) {
@@ -136,7 +138,7 @@ impl Body<'_, '_> {
         }
     }
 
-    fn convert(&mut self, value: Value, from: tree::Type, to: tree::Type) -> Value {
+    pub fn convert(&mut self, value: Value, from: tree::Type, to: tree::Type) -> Value {
         let (source, target) = (self.function[value].ty, self.register_type(to));
         let result = match (source.is_float(), target.is_float()) {
             _ if source == target => value,

@@ -1,7 +1,7 @@
 //! Conditions, as branches and as truth values.
 
 use xgcc_support::Builtin;
-use xgcc_tree::{Comparison, Expr, ExprKind};
+use xgcc_tree::{Bits, Comparison, Expr, ExprKind};
 
 use super::body::Body;
 use crate::*;
@@ -36,7 +36,7 @@ impl Body<'_, '_> {
                 self.branch_expecting(second, if_true, if_false, expected);
             }
             ExprKind::Compare(comparison @ (Comparison::Equal | Comparison::NotEqual), left, right)
-                if unit.integer_value(right) == Some(0) =>
+                if unit[right].kind == ExprKind::Integer(Bits::new(0)) =>
             {
                 let is_negated = comparison == Comparison::Equal;
                 let (tested, hint) = self.tested_for_zero(left);
@@ -109,6 +109,9 @@ impl Body<'_, '_> {
             ExprKind::Integer(bits) => self.constant(Type::BOOL, (bits.get() != 0).into()),
             ExprKind::Compare(comparison, left, right) if self.unit.types.is_complex(self.unit[left].ty) => {
                 self.compare_complex(comparison, left, right)
+            }
+            ExprKind::Compare(comparison, left, right) if self.unit.types.is_wide(self.unit[left].ty) => {
+                self.compare_wide(self.condition_code(comparison, left), left, right)
             }
             ExprKind::Compare(comparison, left, right) => {
                 let code = self.condition_code(comparison, left);

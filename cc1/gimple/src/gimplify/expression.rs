@@ -64,6 +64,11 @@ impl Body<'_, '_> {
         let (unit, ty) = (self.unit, self.unit[expr].ty);
         Operand::Register(match unit[expr].kind {
             Integer(bits) | Real(bits) => self.constant(self.register_type(ty), bits.get()),
+            WideInteger(bytes) => {
+                let align = unit.types.alignment(unit.types.main(ty));
+                let symbol = self.constant_bytes(&unit[bytes], align);
+                return Operand::Memory(Place::new(self.function.address(AddressBase::Symbol(symbol), 0), align));
+            }
             Part { complex, imaginary } if !unit[complex].kind.is_place() => {
                 self.complex(complex)[usize::from(imaginary)]
             }
@@ -78,6 +83,8 @@ impl Body<'_, '_> {
             LabelAddress(label) => self.label_address(label),
             PointerOffset { pointer, bytes } => self.pointer_offset(pointer, bytes),
             PointerDifference(left, right) => self.pointer_difference(left, right),
+            Unary(operator, operand) if unit.types.is_wide(ty) => return self.wide_unary(operator, operand),
+            Binary(operator, left, right) if unit.types.is_wide(ty) => return self.wide_binary(operator, left, right, ty),
             Unary(operator, operand) => return self.unary_expression(operator, operand),
             Binary(operator, left, right) => return self.binary_expression(operator, left, right, ty),
             Compare(comparison, left, right) if unit.types.is_vector(ty) => {

@@ -2,7 +2,7 @@
 //!
 //! One walk over each body builds statements and blocks together. Every variable becomes a slot with loads and
 //! stores, and only temporaries are SSA values. Whatever GIMPLE has no word for is spelled out on the way:
-//! bit-fields, complex numbers, vectors without registers, cleanups and nested functions. Dead code is lowered
+//! bit-fields, complex numbers, vectors without registers, wide integers, cleanups and nested functions. Dead code is lowered
 //! like any other, into blocks that nothing reaches.
 
 mod arithmetic;
@@ -20,10 +20,12 @@ mod initializer;
 mod nested;
 mod overflow;
 mod place;
+mod repetition;
 mod statement;
 mod symbols;
 mod types;
 mod vector;
+mod wide;
 
 use cranelift_entity::SecondaryMap;
 use rustc_hash::FxHashMap;

@@ -100,8 +100,10 @@ impl Body<'_, '_> {
     }
 
     fn switch(&mut self, value: Expr, cases: &[tree::Case], default: Option<tree::Label>, body: Stmt) {
-        let (index, exit) = (self.scalar(value), self.new_block());
+        let exit = self.new_block();
         let default = default.map_or(exit, |label| self.label_block(label));
+        let is_wide = self.unit.types.is_wide(self.unit[value].ty);
+        let index = if is_wide { self.wide_switch_index(value, default) } else { self.scalar(value) };
         if self.function[index].ty.bits() > 64 || self.function.as_constant(index).is_some() {
             cases.iter().for_each(|case| self.test_case(index, case));
             self.goto(default);

@@ -21,6 +21,7 @@ impl Gimplifier<'_> {
     pub(super) fn representation(&self, ty: tree::Type) -> Representation {
         let types = &self.unit.types;
         Representation::Register(match types.kind(ty) {
+            _ if types.is_wide(ty) => return Representation::Memory,
             TypeKind::Bool | TypeKind::Integer { .. } => Type::integer(self.size_of(ty) as u32),
             TypeKind::Pointer(_) | TypeKind::NullPointer => self.pointer_type,
             TypeKind::Enum(id) => return self.representation(types[id].underlying),
@@ -142,6 +143,10 @@ impl Gimplifier<'_> {
                         }
                     }
                 }
+            }
+            _ if types.is_wide(ty) => {
+                let limbs = (offset..offset + self.size_of(ty) as u32).step_by(8);
+                shape.fields.extend(limbs.map(|offset| ShapeField { offset, ty: Type::I64 }));
             }
             TypeKind::Array { element, .. } | TypeKind::Complex(element) => {
                 for position in (0..self.size_of(ty) as u32).step_by(self.size_of(element) as usize) {

@@ -99,6 +99,7 @@ impl Printer<'_> {
         let node = |code: &str, operands: &[Expr]| format!("{code} <{}>", self.list(operands));
         match kind {
             Integer(bits) => self.integer(bits, ty),
+            WideInteger(_) => unit.big_value(expr).unwrap_or_default().to_string(),
             Real(_) => unit.real_value(expr).map(|real| real.to_string()).unwrap_or_default(),
             Decl(decl) => self.name(decl),
             String(literal) => format!(

@@ -86,7 +86,7 @@ impl Types {
             (IntegerRank::Int128, target.int128.unwrap_or(Layout::natural(16))),
         ] {
             for is_signed in [true, false] {
-                let ty = self.of_kind(TypeKind::Integer { rank, bits: layout.bits() as u8, is_signed });
+                let ty = self.of_kind(TypeKind::Integer { rank, bits: layout.bits(), is_signed });
                 self.set_layout(ty, Size::Constant(layout.size.into()), layout.align);
             }
         }
@@ -287,7 +287,7 @@ impl Types {
         let size_of = |ty| self.constant_size(ty).unwrap_or(0);
         match kind {
             TypeKind::Bool | TypeKind::Error => natural(1),
-            TypeKind::Integer { rank: IntegerRank::BitInt, bits: 65.., .. } => (Size::Constant(16), self.pointer_size),
+            TypeKind::Integer { rank: IntegerRank::BitInt, bits: bits @ 65.., .. } => (Size::Constant(u64::from(bits).div_ceil(64) * 8), self.pointer_size),
             TypeKind::Integer { bits, .. } => natural(u64::from(bits).div_ceil(8).next_power_of_two()),
             TypeKind::Pointer(_) | TypeKind::NullPointer => natural(self.pointer_size.into()),
             TypeKind::Complex(part) => (Size::Constant(2 * size_of(part)), self.alignment(part)),

@@ -32,7 +32,7 @@ pub enum TypeKind {
     /// many bits, and values are kept extended to the whole size.
     Integer {
         rank: IntegerRank,
-        bits: u8,
+        bits: u32,
         is_signed: bool,
     },
     Enum(Enum),
@@ -279,11 +279,20 @@ impl Types {
         self.types[self.main(ty)].is_variably_modified
     }
 
-    /// The range of an integral or pointer type.
+    /// The width and sign of an integer type that is wider than 128 bits. Its range is beyond [`IntegerShape`].
+    #[inline]
+    pub fn wide_shape(&self, ty: Type) -> Option<IntegerShape> {
+        match self.kind(ty) {
+            TypeKind::Integer { bits: bits @ 129.., is_signed, .. } => Some(IntegerShape { bits, is_signed }),
+            _ => None,
+        }
+    }
+
+    /// The range of a pointer type, or of an integral type of up to 128 bits.
     #[inline]
     pub fn integer_shape(&self, ty: Type) -> Option<IntegerShape> {
         match self.kind(ty) {
-            TypeKind::Integer { bits, is_signed, .. } => Some(IntegerShape { bits: bits.into(), is_signed }),
+            TypeKind::Integer { bits: bits @ ..=128, is_signed, .. } => Some(IntegerShape { bits, is_signed }),
             TypeKind::Bool => Some(IntegerShape { bits: 1, is_signed: false }),
             TypeKind::Enum(id) => self.integer_shape(self[id].underlying),
             TypeKind::Pointer(_) | TypeKind::NullPointer => {
@@ -339,7 +348,7 @@ impl Types {
 
     /// Whether it is a signed integral type.
     pub fn is_signed(&self, ty: Type) -> bool {
-        self.integer_shape(ty).is_some_and(|shape| shape.is_signed)
+        self.integer_shape(ty).or_else(|| self.wide_shape(ty)).is_some_and(|shape| shape.is_signed)
     }
 
     /// Whether it is a record or an array.
@@ -364,6 +373,7 @@ macro_rules! predicates {
 predicates! {
     is_void "`void`" Void,
     is_integral "an integer, an enumeration or `bool`" Bool | Integer { .. } | Enum(_),
+    is_wide "an integer of more than 128 bits" Integer { bits: 129.., .. },
     is_real "a real floating type" Real { .. },
     is_complex "a complex type" Complex(_),
     is_arithmetic "integral, real or complex" Bool | Integer { .. } | Enum(_) | Real { .. } | Complex(_),
