@@ -54,6 +54,8 @@ bitflags! {
         const USED = 1 << 3;
         /// Nothing refers to it any more, so it is left out of the output.
         const REMOVED = 1 << 4;
+        /// A variable to which no pointer is ever stored, passed or returned.
+        const UNESCAPED = 1 << 5;
     }
 }
 

@@ -6,7 +6,10 @@
 mod analysis;
 mod cleanup_cfg;
 mod context;
+mod fold;
 mod ipa;
+mod scalar;
+mod ssa_update;
 mod settle;
 mod transplant;
 
@@ -16,5 +19,6 @@ pub use context::{Context, Options};
 pub use ipa::call_graph::CallGraph;
 pub use ipa::inline::inline_calls;
 pub use ipa::unreachable::remove_unreachable_symbols;
+pub use scalar::{ccp::propagate_constants, dce::eliminate_dead_code, dse::eliminate_dead_stores, fre::eliminate_redundancies, sra::replace_scalars};
 pub use settle::{report_surviving_calls, settle_questions};
 pub use transplant::compact;
