@@ -128,9 +128,16 @@ impl<'a> Manager<'a> {
 
     fn run_gimple(&self, passes: &[GimplePass], mut function: Function, context: &Context) -> Function {
         ice::set_function(&*context.module.symbols[function.symbol].name);
-        for pass in passes.iter().filter(|pass| self.is_enabled("tree", pass)) {
-            self.phase(pass.name, || (pass.run)(&mut function, context));
-            self.observe(pass.name, &function, context.module);
+        let mut has_changed = false;
+        for pass in passes {
+            let runs = self.is_enabled("tree", pass) && (has_changed || pass.gate != Gate::IfChanged);
+            let changes = runs && self.phase(pass.name, || (pass.run)(&mut function, context));
+            if pass.gate != Gate::IfChanged {
+                has_changed = changes;
+            }
+            if runs {
+                self.observe(pass.name, &function, context.module);
+            }
         }
         function
     }

@@ -8,18 +8,57 @@ use self::Gate::*;
 
 #[rustfmt::skip]
 pub const PIPELINE: &[Stage] = &[
+    // Into SSA form, and down to the size by which the inliner judges.
     Stage::EachFunction(&[
         gimple("cfg",           Required,   optimize::cleanup_cfg),
+        gimple("ssa",           Level(1),   optimize::replace_scalars),
+        gimple("compact1",      Level(1),   optimize::compact),
+        gimple("fre1",          Level(1),   optimize::eliminate_redundancies),
+        gimple("dce1",          Level(1),   optimize::eliminate_dead_code),
+        gimple("phiopt1",       Level(1),   optimize::recognize_min_max),
+        gimple("tailr",         Level(2),   optimize::eliminate_tail_recursion),
     ]),
     Stage::CalleesFirst(&[
-        gimple("inline",        Required,   optimize::inline_calls),
+        gimple("inline1",       Required,   optimize::inline_calls),
+        gimple("sra1",          IfChanged,  optimize::replace_scalars),
+        gimple("fre2",          IfChanged,  optimize::eliminate_redundancies),
+        // Calls through pointers may have become direct.
+        gimple("inline2",       IfChanged,  optimize::inline_calls),
+        gimple("dce2",          IfChanged,  optimize::eliminate_dead_code),
+        gimple("compact2",      Level(1),   optimize::compact),
     ]),
+    Stage::WholeUnit(unit("remove-symbols1", Level(1), optimize::remove_unreachable_symbols)),
+    Stage::WholeUnit(unit("cp",              Level(2), optimize::propagate_arguments)),
+    Stage::WholeUnit(unit("static-var",      Level(1), optimize::classify_variables)),
     Stage::EachFunction(&[
+        gimple("sra2",          Level(1),   optimize::replace_scalars),
+        gimple("ccp",           Level(1),   optimize::propagate_constants),
+        gimple("fre3",          Level(1),   optimize::eliminate_redundancies),
         gimple("objsz",         Required,   optimize::settle_questions),
+        gimple("fre4",          IfChanged,  optimize::eliminate_redundancies),
+        gimple("dce3",          Level(1),   optimize::eliminate_dead_code),
+        gimple("thread",        Level(1),   optimize::thread_jumps),
+        gimple("ch",            Level(1),   optimize::copy_loop_headers),
+        gimple("fre5",          Level(1),   optimize::eliminate_redundancies),
+        gimple("cunroll",       Level(1),   optimize::unroll_completely),
+        gimple("fre6",          IfChanged,  optimize::eliminate_redundancies),
+        gimple("sra3",          IfChanged,  optimize::replace_scalars),
+        gimple("dse",           Level(1),   optimize::eliminate_dead_stores),
+        gimple("dce4",          Level(1),   optimize::eliminate_dead_code),
     ]),
-    Stage::WholeUnit(unit("remove-symbols", Required, optimize::remove_unreachable_symbols)),
+    Stage::WholeUnit(unit("remove-symbols2", Required, optimize::remove_unreachable_symbols)),
     Stage::Output(&[
-        gimple("compact",       Level(1),   optimize::compact),
+        gimple("compact3",      Level(1),   optimize::compact),
+        gimple("ifcombine",     Level(1),   optimize::combine_conditions),
+        gimple("phiopt2",       Level(1),   optimize::convert_branches),
+        gimple("lim",           Level(1),   optimize::move_invariants),
+        gimple("ivopts",        Level(1),   optimize::optimize_induction_variables),
+        gimple("divide",        Level(1),   optimize::divide_by_constants),
+        gimple("fre7",          Level(1),   optimize::eliminate_redundancies),
+        gimple("multiply",      Level(1),   optimize::multiply_by_constants),
+        gimple("dce5",          Level(1),   optimize::eliminate_dead_code),
+        gimple("sink",          Level(1),   optimize::sink_statements),
+        gimple("tailc",         Level(2),   optimize::mark_tail_calls),
         gimple("profile_estimate", Level(1), optimize::estimate_profile),
         gimple("optimized",     Required,   optimize::report_surviving_calls),
     ], &[
@@ -64,6 +103,8 @@ pub enum Gate {
     Required,
     /// From this `-O` level up.
     Level(u8),
+    /// When optimising, and only if the last pass with another gate has changed the function.
+    IfChanged,
 }
 
 impl Gate {
@@ -71,6 +112,7 @@ impl Gate {
         match self {
             Required => true,
             Level(level) => options.level >= level,
+            IfChanged => options.level > 0,
         }
     }
 }

@@ -46,4 +46,9 @@ impl AliasSet {
     pub fn union(self, other: AliasSet) -> AliasSet {
         if self == other { self } else { AliasSet::ANY }
     }
+
+    /// The offset of the member in its structure, if the access is to one.
+    pub fn member_offset(self) -> Option<u32> {
+        (self.0 >> CLASS_BITS).checked_sub(2)
+    }
 }

@@ -39,6 +39,8 @@ bitflags! {
         const NO_UNSIGNED_WRAP = 2;
         /// The division or right shift leaves no remainder.
         const EXACT = 4;
+        /// The operand of the extension is not negative, so both kinds of extension agree.
+        const NON_NEGATIVE = 8;
     }
 }
 

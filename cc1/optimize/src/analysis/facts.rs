@@ -68,6 +68,7 @@ impl Facts {
         Some(match (code, operands) {
             (Code::Binary(operation), &[left, right]) if !ty.is_pointer() => Range::of_binary(operation, ty, flags, range(left), range(right)),
             (Code::Select, &[_, first, second]) => (range(first).union(range(second)), StatementFlags::empty()),
+            (Code::Convert(Conversion::Extend(_)), &[operand]) if range(operand).min >= 0 => (range(operand), StatementFlags::NON_NEGATIVE),
             (Code::Unary(_) | Code::Convert(_), &[operand]) => (Range::of_unary(code, ty, flags, range(operand)), StatementFlags::empty()),
             _ => return None,
         })

@@ -37,10 +37,6 @@ impl Range {
         Range { unsigned_min, unsigned_max, ..Range::full(ty) }.sharpened(ty)
     }
 
-    pub fn nonzero(ty: Type) -> Range {
-        Range { unsigned_min: 1, ..Range::full(ty) }
-    }
-
     pub fn as_constant(self) -> Option<u128> {
         (self.unsigned_min == self.unsigned_max).then_some(self.unsigned_min.into())
     }

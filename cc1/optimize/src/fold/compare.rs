@@ -118,6 +118,15 @@ impl Folder<'_> {
         })
     }
 
+    /// Whether two truth values are comparisons of one value, give or take a constant.
+    pub fn compare_same_value(&self, first: Value, second: Value) -> bool {
+        let subject = |truth| match self.node(truth) {
+            Compare(_, left, _) => Some(if let Immediate(Add, x, _) = self.node(left) { x } else { left }),
+            _ => None,
+        };
+        subject(first).is_some() && subject(first) == subject(second)
+    }
+
     /// One comparison for the "and" or "or" of two on integers, if there is one.
     pub fn combine_comparisons(&mut self, operation: BinaryOperation, first: Value, second: Value) -> Option<Value> {
         let (Compare(a, x, y), Compare(b, u, v)) = (self.node(first), self.node(second)) else { return None };

@@ -52,7 +52,7 @@ impl Folder<'_> {
         let number = |bits: u128| if extension == Some(Unsigned) { bits as i64 } else { ty.sign_extend(bits) as i64 };
         let inner = |operand, extension| self.constant_term(operand, extension, depth.checked_sub(1)?);
         match self.node(index) {
-            Convert(Extend(signedness), x) if extension.is_none() => inner(x, Some(signedness)),
+            Convert(Extend(_), x) if extension.is_none() => inner(x, Some(self.extension_of(index))),
             Immediate(Add, _, c) if commutes => Some(number(c)),
             Immediate(ShiftLeft, x, c) if commutes && c < 31 => inner(x, extension)?.checked_mul(1 << c),
             Immediate(Multiply, x, c) if commutes => inner(x, extension)?.checked_mul(number(c)),
@@ -60,11 +60,19 @@ impl Folder<'_> {
         }
     }
 
+    /// The kind of an extension; where both agree, the one that commutes with the operand's operation.
+    fn extension_of(&self, extended: Value) -> Signedness {
+        let is_signed = self.function[extended].code == Code::Convert(Extend(Signed))
+            || (self.has_flag(extended, StatementFlags::NON_NEGATIVE)
+                && self.has_flag(self.function.operand(extended, 0), StatementFlags::NO_SIGNED_WRAP));
+        if is_signed { Signed } else { Unsigned }
+    }
+
     /// The rest of an index that has a constant term, computed in the type of offsets.
     fn without_constant_term(&mut self, index: Value, extension: Option<Signedness>, word: Type) -> Value {
         let signedness = extension.unwrap_or(Signed);
         match self.node(index) {
-            Convert(Extend(signedness), x) => self.without_constant_term(x, Some(signedness), word),
+            Convert(Extend(_), x) => self.without_constant_term(x, Some(self.extension_of(index)), word),
             Immediate(Add, x, _) => self.resize(x, word, signedness),
             Immediate(operation, x, c) => {
                 let rest = self.without_constant_term(x, extension, word);

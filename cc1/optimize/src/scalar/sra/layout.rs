@@ -166,7 +166,9 @@ fn cut(typed: &[Piece], untyped: &[(u64, u64)], pieces: &mut Vec<Piece>) -> Opti
     }
     let mut untyped_bytes = 0;
     for &(offset, size) in untyped {
-        for part in parts_of_range(&pieces[start..].to_vec(), offset, size) {
+        let parts: Vec<Piece> = parts_of_range(&pieces[start..], offset, size).take(MOST_PIECES + 1).collect();
+        (parts.len() <= MOST_PIECES).then_some(())?;
+        for part in parts {
             let position = start + pieces[start..].partition_point(|piece| piece.end() <= part.offset);
             match pieces.get(position) {
                 Some(&piece) if piece.offset <= part.offset => is_part(piece, part).then_some(())?,

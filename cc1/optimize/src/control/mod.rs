@@ -1,0 +1,6 @@
+//! The passes that reshape branches and calls.
+
+pub mod conditions;
+pub mod select;
+pub mod tail_call;
+pub mod thread;

@@ -1,0 +1,94 @@
+//! The passes on loops, and the form that they share: every loop has a preheader, and exits of its own.
+
+mod counter;
+pub mod header;
+pub mod induction;
+pub mod invariant;
+mod promote;
+pub mod unroll;
+
+use xgcc_gimple::*;
+
+use crate::analysis::profile::Profile;
+
+/// The loops of a function. The graph must stay as it is while this is in use.
+struct Nest {
+    dominators: Dominators,
+    loops: Loops,
+    bodies: Groups<LoopId, Block>,
+    profile: Profile,
+}
+
+impl Nest {
+    /// Adds the preheaders and exit blocks. Gives none, and changes nothing, if there is no loop to work on.
+    fn prepare(function: &mut Function) -> Option<Nest> {
+        let (dominators, loops) = find_loops(function)?;
+        for &block in dominators.reverse_postorder() {
+            let Some(id) = loops.innermost(block) else { continue };
+            for edge in function[block].successors.clone() {
+                let destination = function[edge].destination;
+                if !loops.contains(id, destination) && function[destination].predecessors.len() > 1 {
+                    function.split_edge(edge);
+                }
+            }
+        }
+        let dominators = Dominators::compute(function);
+        loops.iter().for_each(|id| add_preheader(function, &dominators, loops.header(id)));
+        let (dominators, loops) = find_loops(function)?;
+        Some(Nest { bodies: loops.bodies(&dominators), profile: Profile::estimate(function, &dominators, &loops), dominators, loops })
+    }
+
+    fn preheader(&self, id: LoopId) -> Block {
+        self.dominators.parent(self.loops.header(id)).expect("the entry block is no header")
+    }
+
+    /// The point before which statements go to run once before a loop.
+    fn before(&self, function: &Function, id: LoopId) -> Value {
+        function.terminator(self.preheader(id))
+    }
+
+    fn is_invariant(&self, function: &Function, id: LoopId, value: Value) -> bool {
+        function.block_of(function.resolve(value)).is_none_or(|block| !self.loops.contains(id, block))
+    }
+
+    /// The blocks of a loop that are in no inner one.
+    fn own_blocks(&self, id: LoopId) -> impl Iterator<Item = Block> {
+        self.bodies[id].iter().copied().filter(move |&block| self.loops.innermost(block) == Some(id))
+    }
+
+    fn exits(&self, function: &Function, id: LoopId) -> Vec<Edge> {
+        let edges = self.bodies[id].iter().flat_map(|&block| function[block].successors.iter().copied());
+        edges.filter(|&edge| !self.loops.contains(id, function[edge].destination)).collect()
+    }
+
+    fn frequency(&self, block: Block) -> f32 {
+        self.profile.frequencies[block]
+    }
+}
+
+fn find_loops(function: &Function) -> Option<(Dominators, Loops)> {
+    let may_loop = function.blocks().any(|block| function.successors(block).any(|next| next <= block));
+    let dominators = (may_loop && !function.flags.contains(FunctionFlags::CALLS_SETJMP)).then(|| Dominators::compute(function))?;
+    let loops = Loops::with_dominators(function, &dominators);
+    (!loops.is_empty()).then_some((dominators, loops))
+}
+
+fn entries_of(function: &Function, dominators: &Dominators, header: Block) -> Vec<Edge> {
+    function[header].predecessors.iter().copied().filter(|&edge| !dominators.dominates(header, function[edge].source)).collect()
+}
+
+fn add_preheader(function: &mut Function, dominators: &Dominators, header: Block) {
+    let entries = entries_of(function, dominators, header);
+    if matches!(entries[..], [edge] if function.goto_edge(function[edge].source).is_some()) {
+        return;
+    }
+    let (preheader, phis) = (function.create_block(), function.phis(header).collect::<PhiValues>());
+    let merge = |&phi: &Value| {
+        let arguments: PhiValues = entries.iter().map(|&edge| function.phi_argument(phi, edge)).collect();
+        if arguments.iter().all(|&other| other == arguments[0]) { arguments[0] } else { function.add_phi(preheader, function[phi].ty, &arguments) }
+    };
+    let merged: PhiValues = phis.iter().map(merge).collect();
+    entries.iter().for_each(|&edge| function.redirect_edge(edge, preheader));
+    function.append_goto(preheader, header);
+    function.push_phi_arguments(header, &merged);
+}
