@@ -25,8 +25,13 @@ pub struct Duplicator {
 /// Whether a block may exist twice.
 pub fn can_duplicate(function: &Function, block: Block) -> bool {
     let is_unique = |value: Value| match function[value].code {
-        Code::Call(call) => function.calls[call].flags.intersects(CallFlags::RETURNS_TWICE | CallFlags::HAS_LANDING_PAD),
-        code => matches!(code, Code::Asm(_) | Code::AsmOutput(_) | Code::SetJump | Code::ComputedGoto | Code::ExceptionPointer),
+        Code::Call(call) => {
+            function.calls[call].flags.intersects(CallFlags::RETURNS_TWICE | CallFlags::HAS_LANDING_PAD)
+        }
+        code => matches!(
+            code,
+            Code::Asm(_) | Code::AsmOutput(_) | Code::SetJump | Code::ComputedGoto | Code::ExceptionPointer
+        ),
     };
     block != function.entry() && function[block].label.is_none() && !function.statements(block).any(is_unique)
 }
@@ -88,7 +93,8 @@ impl Duplicator {
         for edge in function[block].successors.clone() {
             let EdgeData { destination, probability, .. } = function[edge];
             let target = self.blocks.get(&destination).filter(|_| destination != first).copied().unwrap_or(destination);
-            let arguments: PhiValues = function.phi_arguments(edge).into_iter().map(|argument| self.version(argument)).collect();
+            let arguments: PhiValues =
+                function.phi_arguments(edge).into_iter().map(|argument| self.version(argument)).collect();
             let copy = function.add_edge(home, target, EdgeKind::Normal);
             function[copy].probability = probability;
             function.push_phi_arguments(target, &arguments);
@@ -117,11 +123,14 @@ impl Duplicator {
         let (uses, mut updater) = (Groups::new(count, &uses), SsaUpdater::new(function, &dominators));
         for original in (0..count).map(Value::new).filter(|&value| !uses[value].is_empty()) {
             let all = versions[original].iter().chain([&original]);
-            updater.begin(function[original].ty, all.filter_map(|&version| Some((function.block_of(version)?, version))));
+            updater
+                .begin(function[original].ty, all.filter_map(|&version| Some((function.block_of(version)?, version))));
             for &(user, position) in &uses[original] {
                 let block = function.block_of(user).expect("the user is in a block");
                 function.operands_mut(user)[position] = match function[user].code {
-                    Code::Phi => updater.value_at_end(function, function[function[block].predecessors[position]].source),
+                    Code::Phi => {
+                        updater.value_at_end(function, function[function[block].predecessors[position]].source)
+                    }
                     _ => updater.value_at_start(function, block),
                 };
             }

@@ -9,24 +9,35 @@ mod context;
 mod control;
 mod duplicate;
 mod fold;
+mod ipa;
 mod late;
 mod loops;
-mod ipa;
 mod scalar;
-mod ssa_update;
 mod settle;
+mod ssa_update;
 mod transplant;
 
 pub use analysis::profile::estimate_profile;
 pub use cleanup_cfg::cleanup_cfg;
 pub use context::{Context, Options};
+pub use control::{
+    conditions::combine_conditions,
+    select::{convert_branches, recognize_min_max},
+    tail_call::{eliminate_tail_recursion, mark_tail_calls},
+    thread::thread_jumps,
+};
 pub use ipa::call_graph::CallGraph;
 pub use ipa::inline::inline_calls;
 pub use ipa::unreachable::remove_unreachable_symbols;
-pub use scalar::{ccp::propagate_constants, dce::eliminate_dead_code, dse::eliminate_dead_stores, fre::eliminate_redundancies, sra::replace_scalars};
-pub use control::{conditions::combine_conditions, select::{convert_branches, recognize_min_max}, tail_call::{eliminate_tail_recursion, mark_tail_calls}, thread::thread_jumps};
 pub use ipa::{constants::propagate_arguments, variables::classify_variables};
 pub use late::{division::divide_by_constants, multiplication::multiply_by_constants, sink::sink_statements};
-pub use loops::{header::copy_loop_headers, induction::optimize_induction_variables, invariant::move_invariants, unroll::unroll_completely};
+pub use loops::{
+    header::copy_loop_headers, induction::optimize_induction_variables, invariant::move_invariants,
+    unroll::unroll_completely,
+};
+pub use scalar::{
+    ccp::propagate_constants, dce::eliminate_dead_code, dse::eliminate_dead_stores, fre::eliminate_redundancies,
+    sra::replace_scalars,
+};
 pub use settle::{report_surviving_calls, settle_questions};
 pub use transplant::compact;

@@ -100,7 +100,8 @@ impl<'a> SsaUpdater<'a> {
     }
 
     fn make_phi(&mut self, function: &mut Function, block: Block) -> Value {
-        let placeholders = smallvec::SmallVec::<[Value; 8]>::from_elem(Value::new(0), function[block].predecessors.len());
+        let placeholders =
+            smallvec::SmallVec::<[Value; 8]>::from_elem(Value::new(0), function[block].predecessors.len());
         let phi = function.add_phi(block, self.ty, &placeholders);
         function.value_names.extend(self.name.map(|name| (phi, name)));
         self.unfilled_phis.push(phi);

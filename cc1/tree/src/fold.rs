@@ -77,7 +77,9 @@ impl Unit {
         match (kind, self.types.float_format(ty)) {
             (ExprKind::Error, _) => Some(value),
             (ExprKind::WideInteger(_), _) => self.fold_wide_conversion(value, ty),
-            (ExprKind::Integer(_) | ExprKind::Real(_), _) if self.types.is_wide(ty) => self.fold_wide_conversion(value, ty),
+            (ExprKind::Integer(_) | ExprKind::Real(_), _) if self.types.is_wide(ty) => {
+                self.fold_wide_conversion(value, ty)
+            }
             (ExprKind::Integer(bits), None) => {
                 self.types.integer_shape(ty)?;
                 Some(self.integer(bits.signed(), ty, location))

@@ -67,8 +67,11 @@ impl Parser<'_> {
             self.bit_field_of(arguments[2]).map(|field| self.unit[field])
         {
             let is_signed = is_signed && self.types().is_signed(ty);
-            result =
-                self.unit.types.of_kind(TypeKind::Integer { rank: IntegerRank::BitField, bits: bits.width.into(), is_signed });
+            result = self.unit.types.of_kind(TypeKind::Integer {
+                rank: IntegerRank::BitField,
+                bits: bits.width.into(),
+                is_signed,
+            });
         }
         let effects = Some(third.expr).filter(|&expr| self.unit[expr].has_side_effects);
         let overflows = match (self.exact(left), self.exact(right), self.types().integer_shape(result)) {

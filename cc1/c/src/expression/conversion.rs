@@ -85,7 +85,11 @@ impl Parser<'_> {
             width if width.is_power_of_two() => {
                 self.types().integer_of_size((width / 8).into(), is_signed).unwrap_or(value.ty)
             }
-            _ => self.unit.types.of_kind(TypeKind::Integer { rank: IntegerRank::BitField, bits: width.into(), is_signed }),
+            _ => self.unit.types.of_kind(TypeKind::Integer {
+                rank: IntegerRank::BitField,
+                bits: width.into(),
+                is_signed,
+            }),
         };
         Operand { expr: self.unit.convert(value.expr, ty), ty, ..value }
     }

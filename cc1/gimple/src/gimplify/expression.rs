@@ -84,7 +84,9 @@ impl Body<'_, '_> {
             PointerOffset { pointer, bytes } => self.pointer_offset(pointer, bytes),
             PointerDifference(left, right) => self.pointer_difference(left, right),
             Unary(operator, operand) if unit.types.is_wide(ty) => return self.wide_unary(operator, operand),
-            Binary(operator, left, right) if unit.types.is_wide(ty) => return self.wide_binary(operator, left, right, ty),
+            Binary(operator, left, right) if unit.types.is_wide(ty) => {
+                return self.wide_binary(operator, left, right, ty);
+            }
             Unary(operator, operand) => return self.unary_expression(operator, operand),
             Binary(operator, left, right) => return self.binary_expression(operator, left, right, ty),
             Compare(comparison, left, right) if unit.types.is_vector(ty) => {

@@ -146,7 +146,11 @@ impl Gimplifier<'_> {
             }
             _ if types.is_wide(ty) => {
                 let limbs = (offset..offset + self.size_of(ty) as u32).step_by(8);
-                shape.fields.extend(limbs.map(|offset| ShapeField { offset, ty: Type::I64 }));
+                shape.fields.extend(limbs.map(|offset| ShapeField {
+                    offset,
+                    ty: Type::I64,
+                    continues_bit_field: false,
+                }));
             }
             TypeKind::Array { element, .. } | TypeKind::Complex(element) => {
                 for position in (0..self.size_of(ty) as u32).step_by(self.size_of(element) as usize) {

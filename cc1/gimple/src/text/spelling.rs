@@ -82,7 +82,8 @@ pub const NAMED: &[(&str, Code)] = &[
 pub const FLAGS: &[(&str, StatementFlags)] = &[
     ("nsw", StatementFlags::NO_SIGNED_WRAP),
     ("nuw", StatementFlags::NO_UNSIGNED_WRAP),
-    ("exact", StatementFlags::EXACT), ("nneg", StatementFlags::NON_NEGATIVE),
+    ("exact", StatementFlags::EXACT),
+    ("nneg", StatementFlags::NON_NEGATIVE),
 ];
 
 pub fn spelling_in(table: &[(&'static str, Code)], code: Code) -> Option<&'static str> {

@@ -49,10 +49,11 @@ impl Reference {
         {
             (pointer, offset) = (inner, offset + bytes);
         }
-        let (base, offset) = match function.as_address(pointer).filter(|address| address.offset.unsigned_abs() < 1 << 48) {
-            Some(address) => (Base::Invariant(address.base), offset + address.offset),
-            None => (Base::Value(pointer), offset),
-        };
+        let (base, offset) =
+            match function.as_address(pointer).filter(|address| address.offset.unsigned_abs() < 1 << 48) {
+                Some(address) => (Base::Invariant(address.base), offset + address.offset),
+                None => (Base::Value(pointer), offset),
+            };
         Reference { base, offset, size, object: object_of(function, pointer), alias_set: access.alias_set }
     }
 
@@ -60,8 +61,12 @@ impl Reference {
     #[inline]
     pub fn read_by(function: &Function, value: Value) -> Option<Reference> {
         match (function[value].code, function.operands(value)) {
-            (Code::Load(access), &[base]) => Some(Reference::new(function, base, access, function[value].ty.bytes().into())),
-            (Code::CopyMemory(access), &[_, source, size]) => Some(Reference::new(function, source, access, extent(function, size))),
+            (Code::Load(access), &[base]) => {
+                Some(Reference::new(function, base, access, function[value].ty.bytes().into()))
+            }
+            (Code::CopyMemory(access), &[_, source, size]) => {
+                Some(Reference::new(function, source, access, extent(function, size)))
+            }
             _ => None,
         }
     }
@@ -92,13 +97,17 @@ impl Reference {
 }
 
 fn extent(function: &Function, size: Value) -> i64 {
-    function.as_integer(function.resolve(size)).filter(|size| (0..Reference::UNBOUNDED).contains(size)).unwrap_or(Reference::UNBOUNDED)
+    function
+        .as_integer(function.resolve(size))
+        .filter(|size| (0..Reference::UNBOUNDED).contains(size))
+        .unwrap_or(Reference::UNBOUNDED)
 }
 
 #[inline]
 fn pointer_step(function: &Function, pointer: Value) -> Option<(Value, Value)> {
     let [base, step] = *function.operands(pointer) else { return None };
-    matches!(function[pointer].code, Code::Binary(BinaryOperation::PointerPlus)).then(|| (function.resolve(base), function.resolve(step)))
+    matches!(function[pointer].code, Code::Binary(BinaryOperation::PointerPlus))
+        .then(|| (function.resolve(base), function.resolve(step)))
 }
 
 pub fn object_of(function: &Function, pointer: Value) -> Object {
@@ -125,11 +134,19 @@ pub fn object_of(function: &Function, pointer: Value) -> Object {
 /// Whether a statement uses an operand only to reach memory, or to make another pointer into the same object.
 pub fn keeps_pointer(function: &Function, statement: Value, position: usize) -> bool {
     match function[statement].code {
-        Code::Load(_) | Code::Clobber | Code::Compare(_) | Code::CopyMemory(_) | Code::SetMemory(_) | Code::Pending(_) => true,
+        Code::Load(_)
+        | Code::Clobber
+        | Code::Compare(_)
+        | Code::CopyMemory(_)
+        | Code::SetMemory(_)
+        | Code::Pending(_) => true,
         Code::Store(_) | Code::Binary(BinaryOperation::PointerPlus) | Code::Prefetch { .. } => position == 0,
         Code::Call(call) if position > 0 => match function.calls[call].signature.parameters.get(position - 1) {
             Some((passing, _)) => matches!(passing, Passing::Aggregate(_)),
-            None => position - 1 == function.calls[call].signature.parameters.len() && function.calls[call].returns_aggregate(),
+            None => {
+                position - 1 == function.calls[call].signature.parameters.len()
+                    && function.calls[call].returns_aggregate()
+            }
         },
         _ => false,
     }
@@ -144,14 +161,18 @@ pub struct Aliases<'a> {
 
 impl<'a> Aliases<'a> {
     pub fn compute(function: &Function, context: &'a Context<'a>) -> Self {
-        let mut aliases = Aliases { context, is_slot_escaped: vec![false; function.slots.len()], escaped_symbols: SmallVec::new() };
+        let mut aliases =
+            Aliases { context, is_slot_escaped: vec![false; function.slots.len()], escaped_symbols: SmallVec::new() };
         for statement in function.blocks().flat_map(|block| function.statements(block)) {
             for (position, &operand) in function.operands(statement).iter().enumerate() {
-                let is_derived = matches!(function[operand].code, Code::Address(_) | Code::Binary(BinaryOperation::PointerPlus));
+                let is_derived =
+                    matches!(function[operand].code, Code::Address(_) | Code::Binary(BinaryOperation::PointerPlus));
                 if is_derived && !keeps_pointer(function, statement, position) {
                     match object_of(function, operand) {
                         Object::Slot(slot) => aliases.is_slot_escaped[slot.index()] = true,
-                        object @ Object::Symbol(symbol) if aliases.is_unescaped(object) => aliases.escaped_symbols.push(symbol),
+                        object @ Object::Symbol(symbol) if aliases.is_unescaped(object) => {
+                            aliases.escaped_symbols.push(symbol)
+                        }
                         _ => {}
                     }
                 }
@@ -166,7 +187,8 @@ impl<'a> Aliases<'a> {
         match object {
             Object::Slot(slot) => self.is_slot_escaped.get(slot.index()) == Some(&false),
             Object::Symbol(symbol) => {
-                self.context.module.symbols[symbol].flags.contains(SymbolFlags::UNESCAPED) && !self.escaped_symbols.contains(&symbol)
+                self.context.module.symbols[symbol].flags.contains(SymbolFlags::UNESCAPED)
+                    && !self.escaped_symbols.contains(&symbol)
             }
             _ => false,
         }
@@ -188,7 +210,8 @@ impl<'a> Aliases<'a> {
         }
         // Where the object is in plain sight, its types are not held against the program.
         let is_same_object = first.object == second.object && matches!(first.object, Object::Slot(_));
-        is_same_object || (first.alias_set.conflicts_with(second.alias_set) && self.may_be_same(first.object, second.object))
+        is_same_object
+            || (first.alias_set.conflicts_with(second.alias_set) && self.may_be_same(first.object, second.object))
     }
 
     fn may_be_same(&self, first: Object, second: Object) -> bool {
@@ -196,7 +219,9 @@ impl<'a> Aliases<'a> {
         match (first, second) {
             _ if first == second => true,
             (Symbol(first), Symbol(second)) => self.may_be_alias(first) || self.may_be_alias(second),
-            (Unknown, other) | (other, Unknown) | (Argument, other @ Symbol(_)) | (other @ Symbol(_), Argument) => !self.is_unescaped(other),
+            (Unknown, other) | (other, Unknown) | (Argument, other @ Symbol(_)) | (other @ Symbol(_), Argument) => {
+                !self.is_unescaped(other)
+            }
             _ => false,
         }
     }
@@ -225,7 +250,8 @@ impl<'a> Aliases<'a> {
 
     /// Whether a call, an `asm` or the like can get at the reference.
     fn is_within_reach(&self, function: &Function, statement: Value, reference: &Reference) -> bool {
-        let is_handed_over = || function.operands(statement).iter().any(|&operand| object_of(function, operand) == reference.object);
+        let is_handed_over =
+            || function.operands(statement).iter().any(|&operand| object_of(function, operand) == reference.object);
         let is_private = matches!(reference.object, Object::Slot(_)) && self.is_unescaped(reference.object);
         !is_private || function[statement].code == Code::Forward || is_handed_over()
     }

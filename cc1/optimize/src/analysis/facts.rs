@@ -60,23 +60,37 @@ impl Facts {
     }
 
     /// The range of what a statement would compute here, and the ways in which it cannot wrap.
-    pub fn compute(&self, function: &Function, code: Code, ty: Type, operands: &[Value], flags: StatementFlags) -> Option<(Range, StatementFlags)> {
+    pub fn compute(
+        &self,
+        function: &Function,
+        code: Code,
+        ty: Type,
+        operands: &[Value],
+        flags: StatementFlags,
+    ) -> Option<(Range, StatementFlags)> {
         if !Range::is_tracked(ty) || !operands.iter().all(|&operand| Range::is_tracked(function[operand].ty)) {
             return None;
         }
         let range = |value| self.range(function, value);
         Some(match (code, operands) {
-            (Code::Binary(operation), &[left, right]) if !ty.is_pointer() => Range::of_binary(operation, ty, flags, range(left), range(right)),
+            (Code::Binary(operation), &[left, right]) if !ty.is_pointer() => {
+                Range::of_binary(operation, ty, flags, range(left), range(right))
+            }
             (Code::Select, &[_, first, second]) => (range(first).union(range(second)), StatementFlags::empty()),
-            (Code::Convert(Conversion::Extend(_)), &[operand]) if range(operand).min >= 0 => (range(operand), StatementFlags::NON_NEGATIVE),
-            (Code::Unary(_) | Code::Convert(_), &[operand]) => (Range::of_unary(code, ty, flags, range(operand)), StatementFlags::empty()),
+            (Code::Convert(Conversion::Extend(_)), &[operand]) if range(operand).min >= 0 => {
+                (range(operand), StatementFlags::NON_NEGATIVE)
+            }
+            (Code::Unary(_) | Code::Convert(_), &[operand]) => {
+                (Range::of_unary(code, ty, flags, range(operand)), StatementFlags::empty())
+            }
             _ => return None,
         })
     }
 
     pub fn decide(&self, function: &Function, condition: Condition, left: Value, right: Value) -> Option<bool> {
         let ty = function[left].ty;
-        let by_range = Range::is_tracked(ty).then(|| self.range(function, left).decide(condition, self.range(function, right)));
+        let by_range =
+            Range::is_tracked(ty).then(|| self.range(function, left).decide(condition, self.range(function, right)));
         by_range.flatten().or_else(|| {
             let (pair, asked) = ordered(function, condition, left, right);
             self.relations.get(&pair)?.decide(asked)
@@ -155,10 +169,15 @@ impl Facts {
         let none = StatementFlags::empty();
         match (function[value].code, function.operands(value)) {
             (Code::Convert(Conversion::Extend(_)), &[narrow]) => {
-                self.restrict(function, narrow, Range::of_unary(Code::Convert(Conversion::Truncate), function[narrow].ty, none, range));
+                self.restrict(
+                    function,
+                    narrow,
+                    Range::of_unary(Code::Convert(Conversion::Truncate), function[narrow].ty, none, range),
+                );
             }
             (Code::Binary(BinaryOperation::Add), &[other, addend]) if let Some(bits) = function.as_constant(addend) => {
-                let (before, _) = Range::of_binary(BinaryOperation::Subtract, ty, none, range, Range::constant(ty, bits));
+                let (before, _) =
+                    Range::of_binary(BinaryOperation::Subtract, ty, none, range, Range::constant(ty, bits));
                 self.restrict(function, other, before);
             }
             _ => {}
@@ -174,6 +193,7 @@ pub fn invariant_range(function: &Function, value: Value) -> Range {
 }
 
 fn ordered(function: &Function, condition: Condition, left: Value, right: Value) -> ((Value, Value), Outcomes) {
-    let (pair, condition) = if left <= right { ((left, right), condition) } else { ((right, left), condition.swapped()) };
+    let (pair, condition) =
+        if left <= right { ((left, right), condition) } else { ((right, left), condition.swapped()) };
     (pair, Outcomes::of(condition, function[left].ty.is_float()))
 }

@@ -141,7 +141,9 @@ impl Range {
         let full = Range::full(ty);
         match code {
             Code::Convert(Conversion::Bitcast) => operand,
-            Code::Convert(Conversion::Extend(Unsigned)) => Range { min: full.min, max: full.max, ..operand }.sharpened(ty),
+            Code::Convert(Conversion::Extend(Unsigned)) => {
+                Range { min: full.min, max: full.max, ..operand }.sharpened(ty)
+            }
             Code::Convert(Conversion::Extend(Signed)) if operand.min >= 0 => operand,
             Code::Convert(Conversion::Extend(Signed)) => {
                 Range { min: operand.min, max: operand.max, unsigned_min: operand.unsigned_min, ..full }.sharpened(ty)
@@ -149,8 +151,12 @@ impl Range {
             Code::Convert(Conversion::Truncate) => {
                 Range::of_exact(ty, operand.signed(), operand.unsigned(), operand.ones, StatementFlags::empty())
             }
-            Code::Unary(UnaryOperation::Negate) => Range::of_binary(Subtract, ty, flags, Range::constant(ty, 0), operand).0,
-            Code::Unary(UnaryOperation::Abs) if flags.contains(StatementFlags::NO_SIGNED_WRAP) || operand.min > full.min => {
+            Code::Unary(UnaryOperation::Negate) => {
+                Range::of_binary(Subtract, ty, flags, Range::constant(ty, 0), operand).0
+            }
+            Code::Unary(UnaryOperation::Abs)
+                if flags.contains(StatementFlags::NO_SIGNED_WRAP) || operand.min > full.min =>
+            {
                 Range::between_unsigned(ty, 0, full.max as u64)
             }
             Code::Unary(UnaryOperation::PopCount) => Range::between_unsigned(ty, 0, ty.bits().into()),
@@ -159,7 +165,13 @@ impl Range {
     }
 
     /// The range of the result of a binary operation, and the ways in which it is sure not to wrap.
-    pub fn of_binary(operation: BinaryOperation, ty: Type, flags: StatementFlags, left: Range, right: Range) -> (Range, StatementFlags) {
+    pub fn of_binary(
+        operation: BinaryOperation,
+        ty: Type,
+        flags: StatementFlags,
+        left: Range,
+        right: Range,
+    ) -> (Range, StatementFlags) {
         let ((a, b), (c, d)) = (left.signed(), right.signed());
         let ((ua, ub), (uc, ud)) = (left.unsigned(), right.unsigned());
         let low_zeros = |count: u32| u64::MAX.checked_shl(count).unwrap_or(0);
@@ -168,7 +180,8 @@ impl Range {
             Subtract => ((a - d, b - c), (ua - ud, ub - uc), low_zeros((left.ones | right.ones).trailing_zeros())),
             Multiply => {
                 let corners = [a * c, a * d, b * c, b * d];
-                let signed = corners.iter().fold((i128::MAX, i128::MIN), |(low, high), &at| (low.min(at), high.max(at)));
+                let signed =
+                    corners.iter().fold((i128::MAX, i128::MIN), |(low, high), &at| (low.min(at), high.max(at)));
                 let ones = low_zeros(left.ones.trailing_zeros() + right.ones.trailing_zeros());
                 (signed, (ua.saturating_mul(uc), ub.saturating_mul(ud)), ones)
             }
@@ -183,7 +196,8 @@ impl Range {
         proved.set(StatementFlags::NO_SIGNED_WRAP, is_within(signed, full.signed()));
         proved.set(StatementFlags::NO_UNSIGNED_WRAP, is_within(unsigned, full.unsigned()));
         let range = Range::of_exact(ty, signed, unsigned, ones, flags);
-        let stays_positive = flags.contains(StatementFlags::NO_SIGNED_WRAP) && operation != Subtract && a >= 0 && c >= 0;
+        let stays_positive =
+            flags.contains(StatementFlags::NO_SIGNED_WRAP) && operation != Subtract && a >= 0 && c >= 0;
         (range, if stays_positive { proved | StatementFlags::NO_UNSIGNED_WRAP } else { proved })
     }
 
@@ -196,7 +210,13 @@ impl Range {
         };
         let (min, max) = fit(signed, full.signed(), StatementFlags::NO_SIGNED_WRAP);
         let (low, high) = fit(unsigned, full.unsigned(), StatementFlags::NO_UNSIGNED_WRAP);
-        let range = Range { min: min as i64, max: max as i64, unsigned_min: low as u64, unsigned_max: high as u64, ones: ones & full.ones };
+        let range = Range {
+            min: min as i64,
+            max: max as i64,
+            unsigned_min: low as u64,
+            unsigned_max: high as u64,
+            ones: ones & full.ones,
+        };
         range.sharpened(ty)
     }
 
@@ -206,20 +226,29 @@ impl Range {
         let count = right.as_constant().filter(|&count| count < ty.bits().into());
         let either = left.union(right);
         match (operation, count) {
-            (And, _) => Range { ones: left.ones & right.ones, unsigned_max: left.unsigned_max.min(right.unsigned_max), ..full },
+            (And, _) => {
+                Range { ones: left.ones & right.ones, unsigned_max: left.unsigned_max.min(right.unsigned_max), ..full }
+            }
             (Or, _) => Range { ones: either.ones, unsigned_min: left.unsigned_min.max(right.unsigned_min), ..full },
             (Xor, _) => Range { ones: either.ones, ..full },
             (ShiftRight(Unsigned), Some(count)) => {
-                let [unsigned_min, unsigned_max, ones] = [left.unsigned_min, left.unsigned_max, left.ones].map(|bits| bits >> count);
+                let [unsigned_min, unsigned_max, ones] =
+                    [left.unsigned_min, left.unsigned_max, left.ones].map(|bits| bits >> count);
                 Range { unsigned_min, unsigned_max, ones, ..full }
             }
             (ShiftRight(Signed), Some(count)) => Range { min: left.min >> count, max: left.max >> count, ..full },
             (ShiftRight(Signed), None) => Range { min: left.min.min(0), max: left.max.max(-1), ..full },
             (ShiftRight(Unsigned), None) => Range { unsigned_max: left.unsigned_max, ..full },
             (Divide(Unsigned), _) => Range { unsigned_max: left.unsigned_max / right.unsigned_min.max(1), ..full },
-            (Divide(Signed), _) if right.min > 0 => Range { min: left.min.min(0) / right.min, max: left.max.max(0) / right.min, ..full },
-            (Remainder(Unsigned), _) => Range { unsigned_max: left.unsigned_max.min(right.unsigned_max.wrapping_sub(1)), ..full },
-            (Remainder(Signed), _) if right.min > 0 => Range { min: if left.min < 0 { 1 - right.max } else { 0 }, max: right.max - 1, ..full },
+            (Divide(Signed), _) if right.min > 0 => {
+                Range { min: left.min.min(0) / right.min, max: left.max.max(0) / right.min, ..full }
+            }
+            (Remainder(Unsigned), _) => {
+                Range { unsigned_max: left.unsigned_max.min(right.unsigned_max.wrapping_sub(1)), ..full }
+            }
+            (Remainder(Signed), _) if right.min > 0 => {
+                Range { min: if left.min < 0 { 1 - right.max } else { 0 }, max: right.max - 1, ..full }
+            }
             (Min(Signed), _) => Range { max: left.max.min(right.max), ..either },
             (Max(Signed), _) => Range { min: left.min.max(right.min), ..either },
             (Min(Unsigned), _) => Range { unsigned_max: left.unsigned_max.min(right.unsigned_max), ..either },
@@ -248,13 +277,17 @@ mod tests {
         let spans = [(0, 0), (3, 3), (1, 7), (4, 40), (100, 140), (128, 128), (200, 255), (250, 262), (0, 255)];
         let members = |(low, high): (u128, u128)| (low..=high).map(|bits| bits & 255);
         let range = |span| members(span).map(|bits| Range::constant(ty, bits)).reduce(Range::union).unwrap();
-        let signed = [Divide, Remainder, ShiftRight, Min, Max].into_iter().flat_map(|make| [make(Signed), make(Unsigned)]);
+        let signed =
+            [Divide, Remainder, ShiftRight, Min, Max].into_iter().flat_map(|make| [make(Signed), make(Unsigned)]);
         for operation in signed.chain([Add, Subtract, Multiply, And, Or, Xor, ShiftLeft]) {
             for (left, right) in spans.iter().flat_map(|&left| spans.map(|right| (left, right))) {
                 let (result, _) = Range::of_binary(operation, ty, StatementFlags::empty(), range(left), range(right));
                 for (a, b) in members(left).flat_map(|a| members(right).map(move |b| (a, b))) {
                     let bits = integer_operation(operation, ty, a, b);
-                    assert!(bits.is_none_or(|bits| contains(result, bits & 255)), "{a} {operation:?} {b} is outside {result:?}");
+                    assert!(
+                        bits.is_none_or(|bits| contains(result, bits & 255)),
+                        "{a} {operation:?} {b} is outside {result:?}"
+                    );
                 }
             }
         }

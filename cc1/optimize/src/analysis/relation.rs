@@ -61,6 +61,8 @@ impl Outcomes {
 
     /// The integer condition with exactly these outcomes.
     pub fn as_condition(self) -> Option<Condition> {
-        [Eq, Ne, Lt, Le, Gt, Ge, Ltu, Leu, Gtu, Geu].into_iter().find(|&condition| Outcomes::of(condition, false) == self)
+        [Eq, Ne, Lt, Le, Gt, Ge, Ltu, Leu, Gtu, Geu]
+            .into_iter()
+            .find(|&condition| Outcomes::of(condition, false) == self)
     }
 }

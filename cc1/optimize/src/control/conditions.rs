@@ -27,9 +27,11 @@ fn merge_with_successor(function: &mut Function, context: &Context, outer: Block
     let first = branch_of(outer)?;
     let (onward, shortcut) = (function[outer].successors[side], function[outer].successors[1 - side]);
     let inner = function[onward].destination;
-    let second = branch_of(inner).filter(|_| function[inner].predecessors.len() == 1 && function[inner].label.is_none())?;
+    let second =
+        branch_of(inner).filter(|_| function[inner].predecessors.len() == 1 && function[inner].label.is_none())?;
     let joins = |&edge: &Edge| {
-        function[edge].destination == function[shortcut].destination && function.phi_arguments(edge) == function.phi_arguments(shortcut)
+        function[edge].destination == function[shortcut].destination
+            && function.phi_arguments(edge) == function.phi_arguments(shortcut)
     };
     let inner_side = function[inner].successors.iter().position(joins)?;
     let hoisted = speculation(function, inner, &mut { BUDGET })?;

@@ -43,7 +43,10 @@ fn arms_of(function: &Function, block: Block) -> Option<[Arm; 2]> {
     let arms = [0, 1].map(|side| {
         let edge = function[block].successors[side];
         let next = function[edge].destination;
-        match function.goto_edge(next).filter(|_| function[next].predecessors.len() == 1 && function[next].label.is_none()) {
+        match function
+            .goto_edge(next)
+            .filter(|_| function[next].predecessors.len() == 1 && function[next].label.is_none())
+        {
             Some(into_join) => Arm { block: Some(next), into_join },
             None => Arm { block: None, into_join: edge },
         }
@@ -54,9 +57,12 @@ fn arms_of(function: &Function, block: Block) -> Option<[Arm; 2]> {
 /// The statements of a block before its terminator, if they can run unasked and cost at most `budget`.
 pub(super) fn speculation(function: &Function, block: Block, budget: &mut u32) -> Option<SmallVec<[Value; 8]>> {
     let cost = |value: Value| match function[value].code {
-        Code::Binary(BinaryOperation::Divide(_) | BinaryOperation::Remainder(_)) | Code::Unary(UnaryOperation::Sqrt) => None,
+        Code::Binary(BinaryOperation::Divide(_) | BinaryOperation::Remainder(_))
+        | Code::Unary(UnaryOperation::Sqrt) => None,
         // Floating-point operations raise exceptions that the program can test.
-        Code::Binary(_) | Code::Convert(_) | Code::Compare(_) if function[function.operand(value, 0)].ty.is_float() => None,
+        Code::Binary(_) | Code::Convert(_) | Code::Compare(_) if function[function.operand(value, 0)].ty.is_float() => {
+            None
+        }
         _ => function.can_speculate(value).then(|| size_of_statement(function, value)),
     };
     let body = function.statements(block).take_while(|&value| function.next(value).is_some());
@@ -72,12 +78,14 @@ fn convert(function: &mut Function, context: &Context, block: Block, may_select:
     for arm in arms.iter().filter_map(|arm| arm.block) {
         hoisted.extend(speculation(function, arm, &mut budget)?);
     }
-    let choices = function.phis(join).map(|phi| (phi, arms.each_ref().map(|arm| function.phi_argument(phi, arm.into_join))));
+    let choices =
+        function.phis(join).map(|phi| (phi, arms.each_ref().map(|arm| function.phi_argument(phi, arm.into_join))));
     let choices: SmallVec<[_; 4]> = choices.filter(|(_, [first, second])| first != second).collect();
     budget.checked_sub(choices.len() as u32)?;
     let (condition, mark) = (function.resolve(function.operand(terminator, 0)), function.previous(terminator));
     let mut folder = Folder::before(function, context, terminator);
-    let results: SmallVec<[Value; 4]> = choices.iter().map(|&(_, [first, second])| folder.select(condition, first, second)).collect();
+    let results: SmallVec<[Value; 4]> =
+        choices.iter().map(|&(_, [first, second])| folder.select(condition, first, second)).collect();
     let first_new = mark.map_or(function[block].first(), |mark| function.next(mark))?;
     let is_cheap = |&result: &Value| {
         let (code, ty) = (function[result].code, function[result].ty);
@@ -95,7 +103,9 @@ fn convert(function: &mut Function, context: &Context, block: Block, may_select:
     }
     // Keeps the comparison next to the selects.
     let position = mark.filter(|&last| last == condition && matches!(function[last].code, Code::Compare(_)));
-    let position = position.filter(|_| hoisted.iter().all(|&value| !function.operands(value).contains(&condition))).unwrap_or(first_new);
+    let position = position
+        .filter(|_| hoisted.iter().all(|&value| !function.operands(value).contains(&condition)))
+        .unwrap_or(first_new);
     for value in hoisted {
         function.remove(value);
         function.insert_before(position, value);

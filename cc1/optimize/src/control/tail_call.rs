@@ -13,7 +13,11 @@ pub fn mark_tail_calls(function: &mut Function, context: &Context) -> bool {
     for &call in &calls {
         end_block_after(function, call);
         let (block, result) = (function.block_of(call), (!function.signature.result.1.is_void()).then_some(call));
-        Builder::at_end(function, block.expect("the call is in a block")).emit(Code::Return, Type::VOID, result.as_slice());
+        Builder::at_end(function, block.expect("the call is in a block")).emit(
+            Code::Return,
+            Type::VOID,
+            result.as_slice(),
+        );
         if let Code::Call(site) = function[call].code {
             function.calls[site].flags |= CallFlags::TAIL;
         }
@@ -71,15 +75,23 @@ fn end_block_after(function: &mut Function, call: Value) {
 
 fn tail_calls(function: &Function, context: &Context, is_wanted: impl Fn(Value) -> bool) -> Vec<Value> {
     let last_call = |block: Block| {
-        let mut earlier = std::iter::successors(function.previous(function.terminator(block)), |&value| function.previous(value));
-        earlier.find(|&value| function[value].code != Code::Clobber).filter(|&call| is_wanted(call) && is_tail_call(function, call))
+        let mut earlier =
+            std::iter::successors(function.previous(function.terminator(block)), |&value| function.previous(value));
+        earlier
+            .find(|&value| function[value].code != Code::Clobber)
+            .filter(|&call| is_wanted(call) && is_tail_call(function, call))
     };
     let calls: Vec<Value> = function.blocks().filter_map(last_call).collect();
     if calls.is_empty() || has_private_frame(function, context) { calls } else { Vec::new() }
 }
 
 fn has_private_frame(function: &Function, context: &Context) -> bool {
-    let shows_frame = |value: Value| matches!(function[value].code, Code::Alloca(_) | Code::VaStart | Code::FrameAddress(_) | Code::CanonicalFrameAddress);
+    let shows_frame = |value: Value| {
+        matches!(
+            function[value].code,
+            Code::Alloca(_) | Code::VaStart | Code::FrameAddress(_) | Code::CanonicalFrameAddress
+        )
+    };
     !function.flags.intersects(FunctionFlags::CALLS_SETJMP | FunctionFlags::NAKED)
         && function.signature.parameters.iter().all(|(passing, _)| matches!(passing, Passing::Scalar(_)))
         && !function.blocks().any(|block| function.statements(block).any(shows_frame))
@@ -99,11 +111,15 @@ fn is_tail_call(function: &Function, call: Value) -> bool {
     for _ in 0..4 {
         let terminator = function.terminator(block);
         let Some(edge) = function.goto_edge(block) else {
-            return function[terminator].code == Code::Return && function.operands(terminator).iter().all(|&value| value == result);
+            return function[terminator].code == Code::Return
+                && function.operands(terminator).iter().all(|&value| value == result);
         };
         block = function[edge].destination;
         result = function.phis(block).find(|&phi| function.phi_argument(phi, edge) == result).unwrap_or(result);
-        if !function.statements(block).all(|value| matches!(function[value].code, Code::Phi | Code::Clobber | Code::Goto | Code::Return)) {
+        if !function
+            .statements(block)
+            .all(|value| matches!(function[value].code, Code::Phi | Code::Clobber | Code::Goto | Code::Return))
+        {
             return false;
         }
     }

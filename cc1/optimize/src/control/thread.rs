@@ -52,8 +52,11 @@ fn find_threads(function: &Function, context: &Context) -> Vec<Thread> {
     let dominators = Dominators::compute(function);
     let mut is_candidate = vec![false; function.block_count()];
     for &block in dominators.reverse_postorder() {
-        let is_entered_forwards = || function.predecessors(block).all(|source| dominators.position(source) < dominators.position(block));
-        is_candidate[block.index()] = function[block].predecessors.len() > 1 && is_entered_forwards() && is_cheap_to_copy(function, block, context);
+        let is_entered_forwards =
+            || function.predecessors(block).all(|source| dominators.position(source) < dominators.position(block));
+        is_candidate[block.index()] = function[block].predecessors.len() > 1
+            && is_entered_forwards()
+            && is_cheap_to_copy(function, block, context);
     }
     let mut decided = Vec::new();
     let (mut facts, mut scopes) = (Facts::default(), Vec::<(Block, usize)>::new());
@@ -65,7 +68,8 @@ fn find_threads(function: &Function, context: &Context) -> Vec<Thread> {
             scopes.push((block, facts.mark()));
             facts.assume_edge(function, edge);
         }
-        for &edge in function[block].successors.iter().filter(|&&edge| is_candidate[function[edge].destination.index()]) {
+        for &edge in function[block].successors.iter().filter(|&&edge| is_candidate[function[edge].destination.index()])
+        {
             let mark = facts.mark();
             facts.assume_edge(function, edge);
             let evaluator = Evaluator { function, context, facts: &facts, edge, block: function[edge].destination };
@@ -90,7 +94,13 @@ fn is_cheap_to_copy(function: &Function, block: Block, context: &Context) -> boo
         _ => false,
     };
     let limit = if context.options.for_size || function[terminator].code == Code::Goto { 1 } else { LARGEST_COPY };
-    let size = || function.statements(block).filter(|&value| value != terminator).map(|value| size_of_statement(function, value)).sum::<u32>();
+    let size = || {
+        function
+            .statements(block)
+            .filter(|&value| value != terminator)
+            .map(|value| size_of_statement(function, value))
+            .sum::<u32>()
+    };
     is_possible && size() <= limit && can_duplicate(function, block)
 }
 
@@ -113,7 +123,8 @@ impl Evaluator<'_> {
                 let argument = function.phi_argument(phi, exit);
                 function[self.translate(argument)].code.is_invariant() && !function[argument].code.is_invariant()
             };
-            let branches = matches!(function[function.terminator(next)].code, Code::Cond | Code::Switch(_) | Code::Goto);
+            let branches =
+                matches!(function[function.terminator(next)].code, Code::Cond | Code::Switch(_) | Code::Goto);
             return (branches && function.phis(next).any(is_constant_here)).then_some(exit);
         }
         let operand = function.operand(function.terminator(self.block), 0);
@@ -126,7 +137,11 @@ impl Evaluator<'_> {
 
     /// What a PHI of the block is on this edge; any other value is itself.
     fn translate(&self, value: Value) -> Value {
-        if self.function[value].code == Code::Phi && self.is_local(value) { self.function.phi_argument(value, self.edge) } else { value }
+        if self.function[value].code == Code::Phi && self.is_local(value) {
+            self.function.phi_argument(value, self.edge)
+        } else {
+            value
+        }
     }
 
     fn constant(&self, value: Value, depth: u32) -> Option<u128> {
@@ -157,15 +172,21 @@ impl Evaluator<'_> {
         if left == right && !ty.is_float() {
             return Some(evaluate::compare(condition, ty, 0, 0));
         }
-        self.facts.decide(function, condition, left, right).or_else(|| self.shallow_range(left)?.decide(condition, self.shallow_range(right)?))
+        self.facts
+            .decide(function, condition, left, right)
+            .or_else(|| self.shallow_range(left)?.decide(condition, self.shallow_range(right)?))
     }
 
     /// What a value's own definition says of it.
     fn shallow_range(&self, value: Value) -> Option<Range> {
         let (function, Statement { code, ty, flags, .. }) = (self.function, self.function[value]);
         match function.as_address(value) {
-            Some(address) => is_never_null(self.context.module, address).then(|| Range::between_unsigned(ty, 1, ty.mask() as u64)),
-            None if code.is_arithmetic() => self.facts.compute(function, code, ty, function.operands(value), flags).map(|(range, _)| range),
+            Some(address) => {
+                is_never_null(self.context.module, address).then(|| Range::between_unsigned(ty, 1, ty.mask() as u64))
+            }
+            None if code.is_arithmetic() => {
+                self.facts.compute(function, code, ty, function.operands(value), flags).map(|(range, _)| range)
+            }
             None => Range::is_tracked(ty).then(|| self.facts.range(function, value)),
         }
     }

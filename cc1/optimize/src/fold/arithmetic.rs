@@ -12,13 +12,24 @@ const NO_SIGNED_WRAP: StatementFlags = StatementFlags::NO_SIGNED_WRAP;
 const EXACT: StatementFlags = StatementFlags::EXACT;
 
 impl Folder<'_> {
-    pub(super) fn fold_arithmetic(&mut self, operation: BinaryOperation, left: Value, right: Value, flags: StatementFlags) -> Option<Value> {
+    pub(super) fn fold_arithmetic(
+        &mut self,
+        operation: BinaryOperation,
+        left: Value,
+        right: Value,
+        flags: StatementFlags,
+    ) -> Option<Value> {
         match (operation, self.bits(right)) {
             (Add, Some(c)) => self.add_constant(left, c, flags),
             (Add, None) => self.add(left, right, flags).or_else(|| self.add(right, left, flags)),
             (Subtract, Some(c)) => {
                 let is_lowest = c == c.wrapping_neg() & self.ty(left).mask();
-                Some(self.immediate(Add, left, c.wrapping_neg(), if is_lowest { StatementFlags::empty() } else { flags & NO_SIGNED_WRAP }))
+                Some(self.immediate(
+                    Add,
+                    left,
+                    c.wrapping_neg(),
+                    if is_lowest { StatementFlags::empty() } else { flags & NO_SIGNED_WRAP },
+                ))
             }
             (Subtract, None) => self.subtract(left, right),
             (Multiply, Some(c)) => self.multiply_by_constant(left, c, flags),
@@ -33,9 +44,16 @@ impl Folder<'_> {
     }
 
     /// A binary operation with a constant and flags.
-    pub(super) fn immediate(&mut self, operation: BinaryOperation, left: Value, bits: u128, flags: StatementFlags) -> Value {
+    pub(super) fn immediate(
+        &mut self,
+        operation: BinaryOperation,
+        left: Value,
+        bits: u128,
+        flags: StatementFlags,
+    ) -> Value {
         let ty = self.ty(left);
-        let right = self.constant(if matches!(operation, ShiftLeft | ShiftRight(_)) { xgcc_gimple::Type::I32 } else { ty }, bits);
+        let right = self
+            .constant(if matches!(operation, ShiftLeft | ShiftRight(_)) { xgcc_gimple::Type::I32 } else { ty }, bits);
         self.emit_with(Code::Binary(operation), ty, &[left, right], flags)
     }
 

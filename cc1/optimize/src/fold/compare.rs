@@ -21,7 +21,9 @@ impl Folder<'_> {
             (Some(_), _) => Some(self.compare(condition.swapped(), right, left)),
             _ if ty.is_float() => self.compare_floats(condition, left, right),
             _ if ty.is_pointer() => self.compare_pointers(condition, left, right),
-            (_, Some(c)) => self.make_strict(condition, left, c).or_else(|| self.compare_with_constant(condition, left, c)),
+            (_, Some(c)) => {
+                self.make_strict(condition, left, c).or_else(|| self.compare_with_constant(condition, left, c))
+            }
             _ => self.compare_integers(condition, left, right),
         }
     }
@@ -158,7 +160,10 @@ impl Folder<'_> {
 
     /// The value that a comparison with a constant is about, and the numbers for which it holds.
     fn interval(&self, condition: Condition, left: Value, right: Value) -> Option<(Value, Interval)> {
-        let (c, all) = (self.bits(right).filter(|_| self.ty(left).bits() <= 64 && !self.ty(left).is_pointer())?, self.ty(left).mask());
+        let (c, all) = (
+            self.bits(right).filter(|_| self.ty(left).bits() <= 64 && !self.ty(left).is_pointer())?,
+            self.ty(left).mask(),
+        );
         let (highest, lowest) = (all >> 1, (all >> 1) + 1);
         let (start, end) = match condition {
             Eq => (c, c),
@@ -189,7 +194,8 @@ impl Interval {
     /// The union with an interval that starts within this one or just after it.
     fn joined(self, other: Interval, mask: u128) -> Option<Interval> {
         let distance = other.start.wrapping_sub(self.start) & mask;
-        (distance <= self.extent + 1).then(|| Interval { extent: self.extent.max(distance + other.extent).min(mask), ..self })
+        (distance <= self.extent + 1)
+            .then(|| Interval { extent: self.extent.max(distance + other.extent).min(mask), ..self })
     }
 }
 

@@ -48,8 +48,10 @@ impl Folder<'_> {
     fn high_product(&mut self, product: Value, half: Type) -> Option<Value> {
         let Binary(Multiply, left, right) = self.node(product) else { return None };
         let (Convert(Extend(a), x), Convert(Extend(b), y)) = (self.node(left), self.node(right)) else { return None };
-        let is_double_word = half.bytes() == self.function.pointer_type.bytes() && self.ty(product).bits() == 2 * half.bits();
-        (is_double_word && a == b && self.ty(x) == half && self.ty(y) == half).then(|| self.binary(MultiplyHigh(a), x, y))
+        let is_double_word =
+            half.bytes() == self.function.pointer_type.bytes() && self.ty(product).bits() == 2 * half.bits();
+        (is_double_word && a == b && self.ty(x) == half && self.ty(y) == half)
+            .then(|| self.binary(MultiplyHigh(a), x, y))
     }
 
     /// Whether the low part of a value can be computed in the narrow type without truncating anything.

@@ -19,7 +19,8 @@ pub fn statement(function: &Function, context: &Context, code: Code, ty: Type, o
     let first = *operands.first()?;
     function.as_constant(first)?;
     if code == Code::BuildVector && ty.bytes() <= 16 {
-        let append = |bits: u128, &lane: &Value| Some(bits.checked_shl(ty.bits()).unwrap_or(0) | function.as_constant(lane)?);
+        let append =
+            |bits: u128, &lane: &Value| Some(bits.checked_shl(ty.bits()).unwrap_or(0) | function.as_constant(lane)?);
         return operands.iter().rev().try_fold(0, append);
     }
     let second = if let Some(&second) = operands.get(1) { function.as_constant(second)? } else { 0 };
@@ -32,11 +33,25 @@ pub fn operation(context: &Context, code: Code, ty: Type, from: Type, [left, rig
         Code::ExtractLane(lane) => left >> (lane * ty.bits()),
         _ if ty.is_vector() || from.is_vector() => return None,
         Code::Unary(operation) => unary(operation, ty, left)?,
-        Code::Binary(operation) if ty.is_float() => float_operation(context, operation, real(ty, left), real(ty, right))?,
+        Code::Binary(operation) if ty.is_float() => {
+            float_operation(context, operation, real(ty, left), real(ty, right))?
+        }
         Code::Binary(operation) => integer_operation(operation, ty, left, right)?,
         Code::Convert(conversion) => convert(context, conversion, ty, from, left)?,
-        Code::Compare(condition) => if compare(condition, from, left, right) { 1 } else { 0 },
-        Code::Overflows(operation, signedness) => if overflows(operation, signedness, from, left, right) { 1 } else { 0 },
+        Code::Compare(condition) => {
+            if compare(condition, from, left, right) {
+                1
+            } else {
+                0
+            }
+        }
+        Code::Overflows(operation, signedness) => {
+            if overflows(operation, signedness, from, left, right) {
+                1
+            } else {
+                0
+            }
+        }
         _ => return None,
     };
     Some(bits & ty.mask())
@@ -123,7 +138,8 @@ fn float_operation(context: &Context, operation: BinaryOperation, left: Real, ri
         _ => return None,
     };
     // The sign of an exact zero depends on the rounding mode too.
-    quiet_result(context, left.apply(operator, right)?).filter(|&bits| !context.options.rounding_math || !Real { bits, ..left }.is_zero())
+    quiet_result(context, left.apply(operator, right)?)
+        .filter(|&bits| !context.options.rounding_math || !Real { bits, ..left }.is_zero())
 }
 
 fn quiet_result(context: &Context, result: StatusAnd<Real>) -> Option<u128> {

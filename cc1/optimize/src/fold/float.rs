@@ -39,7 +39,11 @@ impl Folder<'_> {
             return Some(self.truth(false));
         }
         if left == right && matches!(condition, Condition::Eq | Condition::Ne) {
-            return Some(self.compare(if condition == Condition::Eq { Condition::Ordered } else { Condition::Unordered }, left, left));
+            return Some(self.compare(
+                if condition == Condition::Eq { Condition::Ordered } else { Condition::Unordered },
+                left,
+                left,
+            ));
         }
         let narrow = self.before_widening(left).filter(|&narrow| self.ty(narrow) != Type::F16)?;
         let other = self.exactly_as(right, self.ty(narrow))?;
@@ -48,10 +52,17 @@ impl Folder<'_> {
 
     pub(super) fn fold_float_conversion(&mut self, conversion: Conversion, ty: Type, operand: Value) -> Option<Value> {
         if let Some(narrow) = self.before_widening(operand).filter(|&narrow| self.ty(narrow) != Type::F16) {
-            return Some(if self.ty(narrow) == ty { narrow } else { self.emit(Code::Convert(conversion), ty, &[narrow]) });
+            return Some(if self.ty(narrow) == ty {
+                narrow
+            } else {
+                self.emit(Code::Convert(conversion), ty, &[narrow])
+            });
         }
         // Double precision has more than twice the digits of single, so rounding twice is the same as once.
-        if matches!(conversion, FromFloat(_)) || (ty, self.ty(operand)) != (Type::F32, Type::F64) || !self.is_used_once(operand) {
+        if matches!(conversion, FromFloat(_))
+            || (ty, self.ty(operand)) != (Type::F32, Type::F64)
+            || !self.is_used_once(operand)
+        {
             return None;
         }
         let code = self.function[operand].code;
@@ -75,7 +86,9 @@ impl Folder<'_> {
 
     /// The same number in a narrower format, if that needs no conversion.
     fn exactly_as(&mut self, value: Value, ty: Type) -> Option<Value> {
-        let Some(bits) = self.bits(value) else { return self.before_widening(value).filter(|&narrow| self.ty(narrow) == ty) };
+        let Some(bits) = self.bits(value) else {
+            return self.before_widening(value).filter(|&narrow| self.ty(narrow) == ty);
+        };
         let narrow = real(self.ty(value), bits).convert(real(ty, 0).format);
         (narrow.status == Status::OK).then(|| self.constant(ty, narrow.value.bits))
     }

@@ -38,7 +38,9 @@ impl Folder<'_> {
                 self.store(destination, access, value);
             }
             Builtin::Memmove if self.constant_bytes(source).is_none() => return None,
-            Builtin::Memcpy | Builtin::Mempcpy | Builtin::Memmove => drop(self.emit(Code::CopyMemory(access), Type::VOID, arguments)),
+            Builtin::Memcpy | Builtin::Mempcpy | Builtin::Memmove => {
+                drop(self.emit(Code::CopyMemory(access), Type::VOID, arguments))
+            }
             Builtin::Memset => {
                 let byte = self.resize(source, Type::I8, Signedness::Unsigned);
                 self.emit(Code::SetMemory(access), Type::VOID, &[destination, byte, size]);
@@ -51,7 +53,9 @@ impl Folder<'_> {
     fn fold_string_call(&mut self, builtin: Builtin, arguments: &[Value], ty: Type) -> Option<Value> {
         use Builtin::*;
         Some(match (builtin, arguments) {
-            (Abs | Labs | Llabs | Imaxabs, &[x]) => self.emit_with(Code::Unary(UnaryOperation::Abs), ty, &[x], StatementFlags::NO_SIGNED_WRAP),
+            (Abs | Labs | Llabs | Imaxabs, &[x]) => {
+                self.emit_with(Code::Unary(UnaryOperation::Abs), ty, &[x], StatementFlags::NO_SIGNED_WRAP)
+            }
             (Strlen, &[string]) => self.integer(ty, self.constant_string(string)?.len() as i64),
             (Strcpy | Stpcpy, &[destination, source]) => {
                 let length = self.constant_string(source)?.len() as i64;
@@ -67,7 +71,9 @@ impl Folder<'_> {
                     None => self.constant(ty, 0),
                 }
             }
-            (Strcmp, &[left, right]) => self.integer(ty, self.constant_string(left)?.cmp(&self.constant_string(right)?) as i64),
+            (Strcmp, &[left, right]) => {
+                self.integer(ty, self.constant_string(left)?.cmp(&self.constant_string(right)?) as i64)
+            }
             (Memcmp | Strncmp, &[.., size]) if self.bits(size) == Some(0) => self.constant(ty, 0),
             (Memcmp | Strncmp, &[left, right, size]) if self.bits(size) == Some(1) => {
                 let [left, right] = [left, right].map(|pointer| self.load(Type::I8, pointer, Access::untyped(1)));
@@ -75,7 +81,10 @@ impl Folder<'_> {
                 self.binary(BinaryOperation::Subtract, left, right)
             }
             (Memcmp | Strncmp, &[left, right, size]) => {
-                let (size, read) = (usize::try_from(self.bits(size)?).ok()?, if builtin == Memcmp { Self::constant_bytes } else { Self::constant_string });
+                let (size, read) = (
+                    usize::try_from(self.bits(size)?).ok()?,
+                    if builtin == Memcmp { Self::constant_bytes } else { Self::constant_string },
+                );
                 let (left, right) = (read(self, left)?, read(self, right)?);
                 let order = left.iter().take(size).cmp(right.iter().take(size));
                 (builtin == Strncmp || size <= left.len().min(right.len())).then(|| self.integer(ty, order as i64))?

@@ -27,7 +27,8 @@ pub fn fold_address(function: &mut Function, statement: Value) {
         _ => return,
     }
     function.operands_mut(statement)[0] = base;
-    function[statement].code = if let Code::Load(_) = function[statement].code { Code::Load(access) } else { Code::Store(access) };
+    function[statement].code =
+        if let Code::Load(_) = function[statement].code { Code::Load(access) } else { Code::Store(access) };
 }
 
 /// The variable at a constant address, if its contents never change, with the address's offset in it.
@@ -35,21 +36,24 @@ pub fn constant_object<'a>(context: &Context<'a>, address: Address) -> Option<(&
     let AddressBase::Symbol(symbol) = address.base else { return None };
     let data = &context.module.symbols[symbol];
     let Definition::Variable(variable) = &data.definition else { return None };
-    let is_fixed = data.flags.contains(SymbolFlags::READ_ONLY) && matches!(data.linkage, Linkage::Internal | Linkage::Public);
+    let is_fixed =
+        data.flags.contains(SymbolFlags::READ_ONLY) && matches!(data.linkage, Linkage::Internal | Linkage::Public);
     (is_fixed && (address.offset as u64) < variable.size).then_some((variable, address.offset as u64))
 }
 
 /// Fills `bytes` from a variable's initializer, unless they are out of its bounds or under a relocation.
 pub fn read_bytes(variable: &Variable, offset: u64, bytes: &mut [u8]) -> Option<()> {
     let end = offset + bytes.len() as u64;
-    if end > variable.size || first_relocation_after(variable, offset).is_some_and(|relocation| relocation.offset < end) {
+    if end > variable.size || first_relocation_after(variable, offset).is_some_and(|relocation| relocation.offset < end)
+    {
         return None;
     }
     bytes.fill(0);
     for (start, chunk) in &variable.initializer.chunks {
         let (from, to) = (offset.max(*start), end.min(start + chunk.len() as u64));
         if from < to {
-            bytes[(from - offset) as usize..(to - offset) as usize].copy_from_slice(&chunk[(from - start) as usize..(to - start) as usize]);
+            bytes[(from - offset) as usize..(to - offset) as usize]
+                .copy_from_slice(&chunk[(from - start) as usize..(to - start) as usize]);
         }
     }
     Some(())
@@ -65,9 +69,13 @@ impl Folder<'_> {
     /// The value at a constant address in read-only data.
     pub fn read_constant(&mut self, ty: Type, address: Address) -> Option<Value> {
         let (variable, offset) = constant_object(self.context, address).filter(|_| ty.bytes() <= 16)?;
-        if let Some(relocation) = first_relocation_after(variable, offset).filter(|relocation| relocation.offset == offset) {
+        if let Some(relocation) =
+            first_relocation_after(variable, offset).filter(|relocation| relocation.offset == offset)
+        {
             let base = match relocation.target {
-                _ if u32::from(relocation.size) != ty.bytes() || ty.bytes() != self.function.pointer_type.bytes() => return None,
+                _ if u32::from(relocation.size) != ty.bytes() || ty.bytes() != self.function.pointer_type.bytes() => {
+                    return None;
+                }
                 RelocationTarget::Symbol(symbol) => AddressBase::Symbol(symbol),
                 _ => return None,
             };
@@ -78,14 +86,19 @@ impl Folder<'_> {
         read_bytes(variable, offset, &mut bytes[..ty.bytes() as usize])?;
         match self.context.options.byte_order {
             ByteOrder::Little => Some(self.constant(ty, u128::from_le_bytes(bytes))),
-            ByteOrder::Big => (!ty.is_vector()).then(|| self.constant(ty, u128::from_be_bytes(bytes) >> (128 - 8 * ty.bytes()))),
+            ByteOrder::Big => {
+                (!ty.is_vector()).then(|| self.constant(ty, u128::from_be_bytes(bytes) >> (128 - 8 * ty.bytes())))
+            }
         }
     }
 
     /// Whether a value of type `part` within one of type `whole` can be reached without memory.
     pub fn has_part(whole: Type, part: Type, offset: u32) -> bool {
         let is_lane = whole.is_vector() && part.bytes() == whole.lane().bytes() && offset.is_multiple_of(part.bytes());
-        whole == part || (whole != Type::F80 && part != Type::F80 && (whole.bytes() == part.bytes() || whole.bytes() <= 8 || is_lane))
+        whole == part
+            || (whole != Type::F80
+                && part != Type::F80
+                && (whole.bytes() == part.bytes() || whole.bytes() <= 8 || is_lane))
     }
 
     /// The value of type `part` that lies `offset` bytes into another in memory; see [`Folder::has_part`].

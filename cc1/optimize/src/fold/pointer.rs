@@ -76,7 +76,11 @@ impl Folder<'_> {
             Immediate(Add, x, _) => self.resize(x, word, signedness),
             Immediate(operation, x, c) => {
                 let rest = self.without_constant_term(x, extension, word);
-                self.binary_constant(operation, rest, if signedness == Signed { self.ty(x).sign_extend(c) as u128 } else { c })
+                self.binary_constant(
+                    operation,
+                    rest,
+                    if signedness == Signed { self.ty(x).sign_extend(c) as u128 } else { c },
+                )
             }
             _ => unreachable!("the index has a constant term"),
         }
@@ -100,7 +104,9 @@ impl Folder<'_> {
         let variable = match (self.node(left), self.node(right)) {
             _ if left == right => self.word(0),
             (Binary(PointerPlus, base, x), _) if base == right => x,
-            (Binary(PointerPlus, base, x), Binary(PointerPlus, other, y)) if base == other => self.binary(Subtract, x, y),
+            (Binary(PointerPlus, base, x), Binary(PointerPlus, other, y)) if base == other => {
+                self.binary(Subtract, x, y)
+            }
             _ => return None,
         };
         Some(self.binary_constant(Add, variable, c.wrapping_sub(d) as u128))
@@ -111,11 +117,18 @@ impl Folder<'_> {
         let ((left_base, c), (right_base, d)) = (self.split_pointer(left), self.split_pointer(right));
         // Only a constant address is sure not to wrap round when a program tests whether it does.
         if left_base == right_base && (is_equality || (self.function.as_address(left).is_some() && c.min(d) >= 0)) {
-            return Some(self.truth(super::evaluate::compare(condition, Type::I64, u128::from(c as u64), u128::from(d as u64))));
+            return Some(self.truth(super::evaluate::compare(
+                condition,
+                Type::I64,
+                u128::from(c as u64),
+                u128::from(d as u64),
+            )));
         }
         let are_apart = match (self.node(left), self.node(right)) {
             (Node::Address(address), Constant(0)) => is_never_null(self.context.module, address),
-            (Node::Address(first), Node::Address(second)) => self.is_inside_own_object(first) && self.is_inside_own_object(second),
+            (Node::Address(first), Node::Address(second)) => {
+                self.is_inside_own_object(first) && self.is_inside_own_object(second)
+            }
             _ => false,
         };
         (are_apart && is_equality).then(|| self.truth(condition == Condition::Ne))
@@ -125,11 +138,13 @@ impl Folder<'_> {
     fn is_inside_own_object(&self, address: Address) -> bool {
         let size = match address.base {
             AddressBase::Slot(slot) => self.function.slots[slot].size,
-            AddressBase::Symbol(symbol) if self.context.is_final(symbol) => match &self.context.module.symbols[symbol] {
-                data if data.flags.contains(SymbolFlags::STRING) => 0,
-                SymbolData { definition: Definition::Variable(variable), .. } => variable.size,
-                _ => 1,
-            },
+            AddressBase::Symbol(symbol) if self.context.is_final(symbol) => {
+                match &self.context.module.symbols[symbol] {
+                    data if data.flags.contains(SymbolFlags::STRING) => 0,
+                    SymbolData { definition: Definition::Variable(variable), .. } => variable.size,
+                    _ => 1,
+                }
+            }
             _ => 0,
         };
         (address.offset as u64) < size

@@ -81,7 +81,9 @@ impl Folder<'_> {
 
     /// Whether comparing with `bound` splits the numbers just as a comparison with the constant `other` would.
     fn is_next_to(&self, condition: Condition, bound: Value, other: Value) -> bool {
-        let (Some(bound), Some(other)) = (self.function.as_integer(bound), self.function.as_integer(other)) else { return false };
+        let (Some(bound), Some(other)) = (self.function.as_integer(bound), self.function.as_integer(other)) else {
+            return false;
+        };
         let step = if matches!(condition, Lt | Ltu | Ge | Geu) { -1 } else { 1 };
         bound.checked_add(step) == Some(other) && (!condition.is_unsigned() || (bound < 0) == (other < 0))
     }

@@ -32,7 +32,8 @@ pub fn propagate_arguments(program: &mut Program, _: &Options) {
     for (position, call, callee) in calls {
         let function = &mut program.functions[position];
         for (number, _) in is_needed[callee].iter().enumerate().filter(|&(_, &is_needed)| !is_needed) {
-            function.operands_mut(call)[1 + number] = function.undefined(function[function.operand(call, 1 + number)].ty);
+            function.operands_mut(call)[1 + number] =
+                function.undefined(function[function.operand(call, 1 + number)].ty);
         }
     }
 }
@@ -43,19 +44,36 @@ fn survey(program: &Program) -> (SecondaryMap<SymbolId, Option<Arguments>>, Vec<
     let (mut arguments, mut signatures) = (SecondaryMap::<_, Option<Arguments>>::new(), SecondaryMap::new());
     for function in &program.functions {
         if !is_exposed(&module.symbols[function.symbol]) && !function.flags.contains(FunctionFlags::OPAQUE) {
-            arguments[function.symbol] = Some(SmallVec::from_elem(Argument::Unseen, function.signature.parameters.len()));
+            arguments[function.symbol] =
+                Some(SmallVec::from_elem(Argument::Unseen, function.signature.parameters.len()));
             signatures[function.symbol] = Some(&function.signature);
         }
     }
     module.symbols.values().flat_map(references_of_data).for_each(|symbol| arguments[symbol] = None);
     for (position, function) in program.functions.iter().enumerate() {
         for reference in references_in(function) {
-            let (Some(known), Some(signature)) = (&mut arguments[reference.symbol], signatures[reference.symbol]) else { continue };
+            let (Some(known), Some(signature)) = (&mut arguments[reference.symbol], signatures[reference.symbol])
+            else {
+                continue;
+            };
             match function[reference.statement].code {
-                Code::Call(site) if reference.is_call(function) && fits(&function.calls[site].signature, signature, module) => {
+                Code::Call(site)
+                    if reference.is_call(function) && fits(&function.calls[site].signature, signature, module) =>
+                {
                     for (number, known) in known.iter_mut().enumerate() {
-                        let argument = describe(function, function.operand(reference.statement, 1 + number), reference.symbol, number);
-                        *known = if *known == Argument::Unseen || *known == argument { argument } else if argument == Argument::Unseen { *known } else { Argument::Varying };
+                        let argument = describe(
+                            function,
+                            function.operand(reference.statement, 1 + number),
+                            reference.symbol,
+                            number,
+                        );
+                        *known = if *known == Argument::Unseen || *known == argument {
+                            argument
+                        } else if argument == Argument::Unseen {
+                            *known
+                        } else {
+                            Argument::Varying
+                        };
                     }
                     calls.push((position, reference.statement, reference.symbol));
                 }

@@ -48,7 +48,11 @@ fn has_initializer_or_is_small(data: &SymbolData) -> bool {
 fn usage(function: &Function, statement: Value, position: usize) -> Usage {
     match function[statement].code {
         _ if !keeps_pointer(function, statement, position) => Usage::Escaped,
-        Code::Load(access) | Code::Store(access) | Code::CopyMemory(access) | Code::SetMemory(access) if access.is_volatile() => Usage::Escaped,
+        Code::Load(access) | Code::Store(access) | Code::CopyMemory(access) | Code::SetMemory(access)
+            if access.is_volatile() =>
+        {
+            Usage::Escaped
+        }
         Code::Load(_) | Code::Binary(_) | Code::Compare(_) | Code::Prefetch { .. } => Usage::Read,
         Code::CopyMemory(_) if position == 1 => Usage::Read,
         _ => Usage::Written,

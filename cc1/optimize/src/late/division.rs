@@ -9,14 +9,23 @@ use crate::fold::Node;
 
 pub fn divide_by_constants(function: &mut Function, context: &Context) -> bool {
     let statements = function.blocks().flat_map(|block| function.statements(block));
-    let divisions: Vec<Value> = statements.filter(|&value| matches!(function[value].code, Code::Binary(Divide(_) | Remainder(_)))).collect();
+    let divisions: Vec<Value> =
+        statements.filter(|&value| matches!(function[value].code, Code::Binary(Divide(_) | Remainder(_)))).collect();
     let mut changed = false;
     for value in divisions {
-        let Node::Immediate(operation @ (Divide(signedness) | Remainder(signedness)), dividend, bits) = Node::of(function, value) else { continue };
+        let Node::Immediate(operation @ (Divide(signedness) | Remainder(signedness)), dividend, bits) =
+            Node::of(function, value)
+        else {
+            continue;
+        };
         let (ty, is_exact) = (function[value].ty, function[value].flags.contains(StatementFlags::EXACT));
         let divisor = if signedness == Signed { ty.sign_extend(bits) } else { bits as i128 };
         let is_worthwhile = !context.options.for_size || is_exact || divisor.unsigned_abs().is_power_of_two();
-        if !ty.is_integral() || ty.bytes() > function.pointer_type.bytes() || divisor.unsigned_abs() < 2 || !is_worthwhile {
+        if !ty.is_integral()
+            || ty.bytes() > function.pointer_type.bytes()
+            || divisor.unsigned_abs() < 2
+            || !is_worthwhile
+        {
             continue;
         }
         let mut builder = Builder::before(function, value);
@@ -66,7 +75,12 @@ fn reciprocal(divisor: u128, width: u32, precision: u32) -> (u128, u32) {
 }
 
 /// `x * multiplier >> (width + shift)` for a narrow `x`, in a word.
-fn product_in_word(builder: &mut Builder, value: Value, (multiplier, shift): (u128, u32), signedness: Signedness) -> Value {
+fn product_in_word(
+    builder: &mut Builder,
+    value: Value,
+    (multiplier, shift): (u128, u32),
+    signedness: Signedness,
+) -> Value {
     let (ty, word) = (builder.type_of(value), builder.function.pointer_type.as_integer());
     let wide = builder.resize(value, word, signedness);
     let product = builder.binary_constant(Multiply, wide, multiplier);
@@ -106,7 +120,8 @@ fn unsigned_quotient(builder: &mut Builder, dividend: Value, divisor: u128) -> V
 /// A negative dividend is raised first, so that the shift rounds towards zero.
 fn signed_shift(builder: &mut Builder, dividend: Value, divisor: u128) -> Value {
     let (width, count) = (builder.type_of(dividend).bits(), divisor.ilog2());
-    let sign = if count == 1 { dividend } else { builder.binary_constant(ShiftRight(Signed), dividend, (width - 1).into()) };
+    let sign =
+        if count == 1 { dividend } else { builder.binary_constant(ShiftRight(Signed), dividend, (width - 1).into()) };
     let bias = builder.binary_constant(ShiftRight(Unsigned), sign, (width - count).into());
     let raised = builder.binary(Add, dividend, bias);
     builder.binary_constant(ShiftRight(Signed), raised, count.into())

@@ -10,8 +10,11 @@ use crate::fold::Node;
 const SCALED_SUMS: [u128; 3] = [3, 5, 9];
 
 pub fn multiply_by_constants(function: &mut Function, context: &Context) -> bool {
-    let is_product = |&value: &Value| function[value].code == xgcc_gimple::Code::Binary(Multiply) && function[value].ty.is_integral();
-    let products: Vec<Value> = function.blocks().flat_map(|block| function.statements(block)).filter(is_product).collect();
+    let is_product = |&value: &Value| {
+        function[value].code == xgcc_gimple::Code::Binary(Multiply) && function[value].ty.is_integral()
+    };
+    let products: Vec<Value> =
+        function.blocks().flat_map(|block| function.statements(block)).filter(is_product).collect();
     let mut changed = false;
     for value in products {
         if let Node::Immediate(_, operand, factor @ 2..) = Node::of(function, value)

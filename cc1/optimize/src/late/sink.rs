@@ -55,7 +55,8 @@ impl Sinker {
         while let Some(value) = cursor {
             cursor = function.previous(value);
             is_before_write |= function.may_write_memory(value);
-            let is_load = matches!(function[value].code, Code::Load(access) if !access.is_volatile() && !is_before_write);
+            let is_load =
+                matches!(function[value].code, Code::Load(access) if !access.is_volatile() && !is_before_write);
             if !is_load && !function[value].code.is_arithmetic() {
                 continue;
             }
@@ -77,27 +78,42 @@ impl Sinker {
     fn better_block(&self, function: &Function, value: Value, home: Block, is_load: bool) -> Option<Block> {
         let mut lowest: Option<Block> = None;
         for (user, block) in self.users(function, value).filter(|_| function[home].successors.len() > 1) {
-            let mut include = |block: Block| lowest = Some(lowest.map_or(block, |other| self.dominators.common_ancestor(other, block)));
+            let mut include = |block: Block| {
+                lowest = Some(lowest.map_or(block, |other| self.dominators.common_ancestor(other, block)))
+            };
             match function[user].code {
-                Code::Phi => function.predecessors(block).zip(function.operands(user)).filter(|&(_, &operand)| operand == value).for_each(|(source, _)| include(source)),
+                Code::Phi => function
+                    .predecessors(block)
+                    .zip(function.operands(user))
+                    .filter(|&(_, &operand)| operand == value)
+                    .for_each(|(source, _)| include(source)),
                 _ => include(block),
             }
             lowest.filter(|&block| block != home)?;
         }
-        let path = std::iter::successors(lowest, |&block| self.dominators.parent(block)).take_while(|&block| block != home);
+        let path =
+            std::iter::successors(lowest, |&block| self.dominators.parent(block)).take_while(|&block| block != home);
         let is_open = |&block: &Block| {
             let is_in_same_loops = self.loops.innermost(block).is_none_or(|id| self.loops.contains(id, home));
-            is_in_same_loops && (!is_load || function.single_predecessor(block).is_some_and(|edge| function[edge].source == home))
+            is_in_same_loops
+                && (!is_load || function.single_predecessor(block).is_some_and(|edge| function[edge].source == home))
         };
         // Going far would keep the operands alive in place of the result.
-        let candidates = path.filter(is_open).filter(|&block| self.profile.frequencies[block] < 0.9 * self.profile.frequencies[home]);
-        if function.operands(value).iter().filter(|&&operand| !function[operand].code.is_invariant()).count() > 1 { candidates.last() } else { candidates.take(1).last() }
+        let candidates = path
+            .filter(is_open)
+            .filter(|&block| self.profile.frequencies[block] < 0.9 * self.profile.frequencies[home]);
+        if function.operands(value).iter().filter(|&&operand| !function[operand].code.is_invariant()).count() > 1 {
+            candidates.last()
+        } else {
+            candidates.take(1).last()
+        }
     }
 
     fn delay_step(&self, function: &mut Function, step: Value, block: Block) {
         let Node::Immediate(Add | PointerPlus, old, bits) = Node::of(function, step) else { return };
         let later = std::iter::successors(function.next(step), |&value| function.next(value)).take(SEARCH_BUDGET);
-        let passed = later.take_while(|&value| !function.operands(value).contains(&step) && function.next(value).is_some());
+        let passed =
+            later.take_while(|&value| !function.operands(value).contains(&step) && function.next(value).is_some());
         if let Some(last_use) = passed.filter(|&value| function.operands(value).contains(&old)).last() {
             // Nothing may come between an `asm` and its outputs, and a comparison should stay beside its branch.
             if !matches!(function[last_use].code, Code::Asm(_) | Code::Compare(_)) {
@@ -113,13 +129,15 @@ impl Sinker {
     /// Lets the accesses that come after a pointer's step use the stepped pointer.
     fn rebase_accesses(&self, function: &mut Function, old: Value, step: Value, block: Block, bytes: i128) {
         let in_block = std::iter::successors(function.next(step), |&value| function.next(value)).take(SEARCH_BUDGET);
-        let below = self.users(function, old).filter(|&(_, home)| home != block && self.dominators.dominates(block, home));
+        let below =
+            self.users(function, old).filter(|&(_, home)| home != block && self.dominators.dominates(block, home));
         for user in in_block.chain(below.map(|(user, _)| user)).collect::<Vec<_>>() {
             let (Code::Load(access) | Code::Store(access)) = function[user].code else { continue };
             let offset = i128::from(access.offset) - bytes;
             if function.operand(user, 0) == old && offset.unsigned_abs() < Access::OFFSET_LIMIT.into() {
                 let access = Access { offset: offset as i32, ..access };
-                function[user].code = if let Code::Load(_) = function[user].code { Code::Load(access) } else { Code::Store(access) };
+                function[user].code =
+                    if let Code::Load(_) = function[user].code { Code::Load(access) } else { Code::Store(access) };
                 function.operands_mut(user)[0] = step;
             }
         }

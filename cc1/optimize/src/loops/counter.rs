@@ -25,9 +25,16 @@ impl Nest {
         let back_edges = function[self.loops.header(id)].predecessors.iter().filter(|&&edge| edge != entry);
         let mut brought = back_edges.map(|&edge| function.phi_argument(phi, edge));
         let next = brought.next().filter(|&first| brought.all(|other| other == first))?;
-        let (Code::Binary(Add | PointerPlus), &[left, right]) = (function[next].code, function.operands(next)) else { return None };
+        let (Code::Binary(Add | PointerPlus), &[left, right]) = (function[next].code, function.operands(next)) else {
+            return None;
+        };
         let [left, right] = [left, right].map(|operand| function.resolve(operand));
         let step = if left == phi { right } else { (right == phi).then_some(left)? };
-        (function[phi].ty.is_integral() && self.is_invariant(function, id, step)).then(|| Counter { phi, start: function.phi_argument(phi, entry), step, next })
+        (function[phi].ty.is_integral() && self.is_invariant(function, id, step)).then(|| Counter {
+            phi,
+            start: function.phi_argument(phi, entry),
+            step,
+            next,
+        })
     }
 }

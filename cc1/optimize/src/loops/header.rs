@@ -17,9 +17,16 @@ pub fn copy_loop_headers(function: &mut Function, context: &Context) -> bool {
     let mut chosen = Vec::new();
     for id in loops.iter() {
         let header = loops.header(id);
-        let exits = |block| function[function.terminator(block)].code == Code::Cond && function.successors(block).any(|next| !loops.contains(id, next));
+        let exits = |block| {
+            function[function.terminator(block)].code == Code::Cond
+                && function.successors(block).any(|next| !loops.contains(id, next))
+        };
         let mut latches = function.predecessors(header).filter(|&block| loops.contains(id, block));
-        if exits(header) && !latches.any(exits) && size_of_block(function, header) <= limit && can_duplicate(function, header) {
+        if exits(header)
+            && !latches.any(exits)
+            && size_of_block(function, header) <= limit
+            && can_duplicate(function, header)
+        {
             chosen.push((header, entries_of(function, &dominators, header)));
         }
     }

@@ -22,7 +22,14 @@ pub fn optimize_induction_variables(function: &mut Function, context: &Context) 
     let Some(nest) = Nest::prepare(function) else { return false };
     let mut changed = false;
     for id in nest.loops.iter().rev() {
-        let mut optimizer = Optimizer { counters: nest.counters(function, id), widened: FxHashMap::default(), function, context, nest: &nest, id };
+        let mut optimizer = Optimizer {
+            counters: nest.counters(function, id),
+            widened: FxHashMap::default(),
+            function,
+            context,
+            nest: &nest,
+            id,
+        };
         if !optimizer.counters.is_empty() {
             changed |= optimizer.widen_counters();
             changed |= optimizer.reduce_strength();
@@ -69,9 +76,14 @@ impl Optimizer<'_> {
     fn add_counter(&mut self, start: Value, step: Value, like: Counter) -> Counter {
         let (header, ty) = (self.nest.loops.header(self.id), self.function[start].ty);
         let phi = self.function.add_phi(header, ty, &[]);
-        let next = Builder::before(self.function, like.next).binary(if ty.is_pointer() { PointerPlus } else { Add }, phi, step);
+        let next = Builder::before(self.function, like.next).binary(
+            if ty.is_pointer() { PointerPlus } else { Add },
+            phi,
+            step,
+        );
         let is_entry = |source: Block| source == self.nest.preheader(self.id);
-        let arguments: PhiValues = self.function.predecessors(header).map(|source| if is_entry(source) { start } else { next }).collect();
+        let arguments: PhiValues =
+            self.function.predecessors(header).map(|source| if is_entry(source) { start } else { next }).collect();
         self.function.set_operands(phi, &arguments);
         self.counters.push(Counter { phi, start, step, next });
         Counter { phi, start, step, next }
@@ -80,7 +92,9 @@ impl Optimizer<'_> {
     fn widen_counters(&mut self) -> bool {
         let (word, narrow_counters) = (self.function.pointer_type.as_integer(), self.counters.clone());
         for value in self.frequent_statements(0.0) {
-            let Node::Convert(Conversion::Extend(signedness), narrow) = Node::of(self.function, value) else { continue };
+            let Node::Convert(Conversion::Extend(signedness), narrow) = Node::of(self.function, value) else {
+                continue;
+            };
             let agree = self.function[value].flags.contains(StatementFlags::NON_NEGATIVE);
             let mut kinds = [Signed, Unsigned].into_iter().filter(|&kind| agree || kind == signedness);
             if self.function[value].ty == word
@@ -92,7 +106,8 @@ impl Optimizer<'_> {
             }
         }
         for narrow in narrow_counters {
-            let wide = [Signed, Unsigned].iter().find_map(|&kind| self.counter_of(*self.widened.get(&(narrow.phi, kind))?));
+            let wide =
+                [Signed, Unsigned].iter().find_map(|&kind| self.counter_of(*self.widened.get(&(narrow.phi, kind))?));
             wide.into_iter().for_each(|wide| self.retire(narrow, wide));
         }
         !self.widened.is_empty()
@@ -101,7 +116,8 @@ impl Optimizer<'_> {
     /// Lets the low part of a wide counter stand for the narrow one.
     fn retire(&mut self, narrow: Counter, wide: Counter) {
         self.counters.retain(|counter| counter.phi != narrow.phi);
-        let (ty, top) = (self.function[narrow.phi].ty, self.function.first_insertion_point(self.nest.loops.header(self.id)));
+        let (ty, top) =
+            (self.function[narrow.phi].ty, self.function.first_insertion_point(self.nest.loops.header(self.id)));
         let low = Builder::before(self.function, top).resize(wide.phi, ty, Unsigned);
         self.function.replace(narrow.phi, low);
         self.function.rewrite(narrow.next, Code::Convert(Conversion::Truncate), &[wide.next]);
@@ -117,7 +133,9 @@ impl Optimizer<'_> {
             Code::Phi => self.counter_of(value).is_some_and(|counter| is_exact(counter.next)),
             Code::Binary(operation @ (Add | Subtract | Multiply | ShiftLeft)) if depth > 0 && is_exact(value) => {
                 let [left, right] = self.operands(value);
-                let is_linear = matches!(operation, Add | Subtract) || self.is_invariant(right) || (operation == Multiply && self.is_invariant(left));
+                let is_linear = matches!(operation, Add | Subtract)
+                    || self.is_invariant(right)
+                    || (operation == Multiply && self.is_invariant(left));
                 is_linear && self.can_widen(left, kind, depth - 1) && self.can_widen(right, kind, depth - 1)
             }
             _ => false,
@@ -140,7 +158,8 @@ impl Optimizer<'_> {
             self.counter_of(wide).expect("a counter widens to a counter").next
         } else {
             let (code, [left, right]) = (self.function[value].code, self.operands(value));
-            let operands = [self.widen(left, kind), if code == Code::Binary(ShiftLeft) { right } else { self.widen(right, kind) }];
+            let operands =
+                [self.widen(left, kind), if code == Code::Binary(ShiftLeft) { right } else { self.widen(right, kind) }];
             Builder::before(self.function, value).emit(code, word, &operands)
         };
         self.widened.insert((value, kind), wide);
@@ -158,7 +177,8 @@ impl Optimizer<'_> {
         let is_used = self.used_values();
         for &value in statements.iter().filter(|value| is_used.contains(value)) {
             if self.function[value].code == Code::Binary(Multiply) && self.counters.len() < limit {
-                changed |= self.leading_counter(value, DEPTH).inspect(|&counter| self.make_counter(value, counter)).is_some();
+                changed |=
+                    self.leading_counter(value, DEPTH).inspect(|&counter| self.make_counter(value, counter)).is_some();
             }
         }
         changed
@@ -178,8 +198,11 @@ impl Optimizer<'_> {
     fn reduce_address(&mut self, address: Value, limit: usize) -> Option<()> {
         let Node::Binary(PointerPlus, base, offset) = Node::of(self.function, address) else { return None };
         let counter = self.leading_counter(address, DEPTH)?;
-        let index = if let Node::Immediate(ShiftLeft, index, 0..=3) = Node::of(self.function, offset) { index } else { offset };
-        let is_plain = |value: Value| self.is_invariant(value) || self.counters.iter().any(|counter| [counter.phi, counter.next].contains(&value));
+        let index =
+            if let Node::Immediate(ShiftLeft, index, 0..=3) = Node::of(self.function, offset) { index } else { offset };
+        let is_plain = |value: Value| {
+            self.is_invariant(value) || self.counters.iter().any(|counter| [counter.phi, counter.next].contains(&value))
+        };
         if is_plain(base) && is_plain(index) {
             return None;
         }
@@ -189,7 +212,9 @@ impl Optimizer<'_> {
             let (step, unit) = (self.function.as_integer(step)?, self.function.as_integer(other.step)?);
             (0..=3).find(|&count| unit.checked_mul(1 << count) == Some(step)).map(|count| (other, count as u128))
         });
-        let Some((index, count)) = scaled else { return (self.counters.len() < limit).then(|| self.make_counter(address, counter)) };
+        let Some((index, count)) = scaled else {
+            return (self.counters.len() < limit).then(|| self.make_counter(address, counter));
+        };
         let (start, mut preheader) = (self.at_start(address), self.preheader());
         let skipped = preheader.binary_constant(ShiftLeft, index.start, count);
         let back = preheader.unary(UnaryOperation::Negate, skipped);
@@ -208,9 +233,12 @@ impl Optimizer<'_> {
     /// If a value changes by the same amount in each round, one of the counters that it depends on.
     fn leading_counter(&self, value: Value, depth: u32) -> Option<Counter> {
         let Code::Binary(operation) = self.function[value].code else { return self.counter_of(value) };
-        let ([left, right], depth) = (self.operands(value), depth.checked_sub(1).filter(|_| !self.is_invariant(value))?);
+        let ([left, right], depth) =
+            (self.operands(value), depth.checked_sub(1).filter(|_| !self.is_invariant(value))?);
         match operation {
-            Add | Subtract | PointerPlus | Multiply | ShiftLeft if self.is_invariant(right) => self.leading_counter(left, depth),
+            Add | Subtract | PointerPlus | Multiply | ShiftLeft if self.is_invariant(right) => {
+                self.leading_counter(left, depth)
+            }
             Add | Subtract | PointerPlus | Multiply if self.is_invariant(left) => self.leading_counter(right, depth),
             Add | Subtract | PointerPlus => self.leading_counter(left, depth).and(self.leading_counter(right, depth)),
             _ => None,
@@ -223,7 +251,8 @@ impl Optimizer<'_> {
             _ if self.is_invariant(value) => value,
             Some(counter) => self.function.resolve(counter.start),
             None => {
-                let (Statement { code, ty, .. }, operands) = (self.function[value], self.operands(value).map(|operand| self.at_start(operand)));
+                let (Statement { code, ty, .. }, operands) =
+                    (self.function[value], self.operands(value).map(|operand| self.at_start(operand)));
                 self.preheader().emit(code, ty, &operands)
             }
         }
@@ -237,8 +266,10 @@ impl Optimizer<'_> {
             (None, Code::Binary(operation)) if !self.is_invariant(value) => operation,
             _ => return self.function.constant(ty, 0),
         };
-        let is_factor = |optimizer: &Self, operand| matches!(operation, Multiply | ShiftLeft) && optimizer.is_invariant(operand);
-        let [left, right] = self.operands(value).map(|operand| if is_factor(self, operand) { operand } else { self.step_of(operand) });
+        let is_factor =
+            |optimizer: &Self, operand| matches!(operation, Multiply | ShiftLeft) && optimizer.is_invariant(operand);
+        let [left, right] =
+            self.operands(value).map(|operand| if is_factor(self, operand) { operand } else { self.step_of(operand) });
         self.preheader().binary(if operation == PointerPlus { Add } else { operation }, left, right)
     }
 }

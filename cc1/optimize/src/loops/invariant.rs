@@ -36,8 +36,10 @@ fn hoist_arithmetic(function: &mut Function, nest: &Nest, id: LoopId) -> bool {
         while let Some(value) = cursor {
             cursor = function.next(value);
             function.resolve_operands(value);
-            is_sure &= !matches!(function[value].code, Code::Call(_) | Code::Asm(_)) || !function.has_side_effects(value);
-            let is_invariant = || function.operands(value).iter().all(|&operand| nest.is_invariant(function, id, operand));
+            is_sure &=
+                !matches!(function[value].code, Code::Call(_) | Code::Asm(_)) || !function.has_side_effects(value);
+            let is_invariant =
+                || function.operands(value).iter().all(|&operand| nest.is_invariant(function, id, operand));
             if can_move(function, value, is_sure) && is_invariant() {
                 function.remove(value);
                 function.insert_before(destination, value);

@@ -35,7 +35,12 @@ impl Nest {
         let dominators = Dominators::compute(function);
         loops.iter().for_each(|id| add_preheader(function, &dominators, loops.header(id)));
         let (dominators, loops) = find_loops(function)?;
-        Some(Nest { bodies: loops.bodies(&dominators), profile: Profile::estimate(function, &dominators, &loops), dominators, loops })
+        Some(Nest {
+            bodies: loops.bodies(&dominators),
+            profile: Profile::estimate(function, &dominators, &loops),
+            dominators,
+            loops,
+        })
     }
 
     fn preheader(&self, id: LoopId) -> Block {
@@ -68,13 +73,19 @@ impl Nest {
 
 fn find_loops(function: &Function) -> Option<(Dominators, Loops)> {
     let may_loop = function.blocks().any(|block| function.successors(block).any(|next| next <= block));
-    let dominators = (may_loop && !function.flags.contains(FunctionFlags::CALLS_SETJMP)).then(|| Dominators::compute(function))?;
+    let dominators =
+        (may_loop && !function.flags.contains(FunctionFlags::CALLS_SETJMP)).then(|| Dominators::compute(function))?;
     let loops = Loops::with_dominators(function, &dominators);
     (!loops.is_empty()).then_some((dominators, loops))
 }
 
 fn entries_of(function: &Function, dominators: &Dominators, header: Block) -> Vec<Edge> {
-    function[header].predecessors.iter().copied().filter(|&edge| !dominators.dominates(header, function[edge].source)).collect()
+    function[header]
+        .predecessors
+        .iter()
+        .copied()
+        .filter(|&edge| !dominators.dominates(header, function[edge].source))
+        .collect()
 }
 
 fn add_preheader(function: &mut Function, dominators: &Dominators, header: Block) {
@@ -85,7 +96,11 @@ fn add_preheader(function: &mut Function, dominators: &Dominators, header: Block
     let (preheader, phis) = (function.create_block(), function.phis(header).collect::<PhiValues>());
     let merge = |&phi: &Value| {
         let arguments: PhiValues = entries.iter().map(|&edge| function.phi_argument(phi, edge)).collect();
-        if arguments.iter().all(|&other| other == arguments[0]) { arguments[0] } else { function.add_phi(preheader, function[phi].ty, &arguments) }
+        if arguments.iter().all(|&other| other == arguments[0]) {
+            arguments[0]
+        } else {
+            function.add_phi(preheader, function[phi].ty, &arguments)
+        }
     };
     let merged: PhiValues = phis.iter().map(merge).collect();
     entries.iter().for_each(|&edge| function.redirect_edge(edge, preheader));

@@ -54,7 +54,11 @@ enum Role {
 
 impl<'a> Promoter<'a> {
     pub(super) fn new(function: &Function, context: &'a Context<'a>, nest: &'a Nest) -> Self {
-        Promoter { nest, aliases: Aliases::compute(function, context), updater: SsaUpdater::new(function, &nest.dominators) }
+        Promoter {
+            nest,
+            aliases: Aliases::compute(function, context),
+            updater: SsaUpdater::new(function, &nest.dominators),
+        }
     }
 
     pub(super) fn promote_locations(&mut self, function: &mut Function, id: LoopId) -> bool {
@@ -62,7 +66,8 @@ impl<'a> Promoter<'a> {
         let touches = self.touches(function, id, &exits);
         let (mut changed, mut changing) = (false, 0);
         for location in self.candidates(function, id, &touches).into_iter().take(BUDGET / touches.len().max(1)) {
-            let roles: Vec<(Touch, Role)> = touches.iter().filter_map(|&touch| Some((touch, self.role(function, &touch, &location)?))).collect();
+            let roles: Vec<(Touch, Role)> =
+                touches.iter().filter_map(|&touch| Some((touch, self.role(function, &touch, &location)?))).collect();
             let is_changing = roles.iter().any(|&(_, role)| matches!(role, Role::Store | Role::Clobber));
             let sinks_stores = !exits.is_empty() && self.can_sink_stores(&location, &roles);
             if (!is_changing || changing < MOST_CHANGING)
@@ -87,8 +92,14 @@ impl<'a> Promoter<'a> {
             let is_sure = nest.dominators.dominates(block, last_sure);
             for statement in function.statements(block) {
                 if function.may_write_memory(statement) || function.may_read_memory(statement) {
-                    touches.push(Touch { statement, block, scalar: location_of(function, statement), is_sure: is_sure && !may_have_left });
-                    may_have_left |= matches!(function[statement].code, Code::Call(_) | Code::Asm(_)) && function.has_side_effects(statement);
+                    touches.push(Touch {
+                        statement,
+                        block,
+                        scalar: location_of(function, statement),
+                        is_sure: is_sure && !may_have_left,
+                    });
+                    may_have_left |= matches!(function[statement].code, Code::Call(_) | Code::Asm(_))
+                        && function.has_side_effects(statement);
                 }
             }
         }
@@ -99,7 +110,10 @@ impl<'a> Promoter<'a> {
     fn candidates(&self, function: &Function, id: LoopId, touches: &[Touch]) -> Vec<Location> {
         let (mut found, mut positions) = (Vec::<(Location, f32)>::new(), FxHashMap::default());
         for touch in touches {
-            let Some(location) = touch.scalar.filter(|location| self.nest.is_invariant(function, id, location.pointer)) else { continue };
+            let Some(location) = touch.scalar.filter(|location| self.nest.is_invariant(function, id, location.pointer))
+            else {
+                continue;
+            };
             let position = *positions.entry(location.key()).or_insert(found.len());
             if position == found.len() {
                 found.push((location, 0.0));
@@ -122,41 +136,75 @@ impl<'a> Promoter<'a> {
             Some(other) if other.key() == location.key() => Some(if is_store { Role::Store } else { Role::Load }),
             _ if self.aliases.is_read_only(reference) => None,
             // What was promoted before still counts, since the store may only have moved to the exits.
-            Some(other) => self.aliases.may_overlap(&other.reference, reference).then_some(if is_store { Role::Clobber } else { Role::Reader }),
-            None if function.may_write_memory(statement) && self.aliases.may_write(function, statement, reference) => Some(Role::Clobber),
-            None => (function.may_read_memory(statement) && self.aliases.may_read(function, statement, reference)).then_some(Role::Reader),
+            Some(other) => self.aliases.may_overlap(&other.reference, reference).then_some(if is_store {
+                Role::Clobber
+            } else {
+                Role::Reader
+            }),
+            None if function.may_write_memory(statement) && self.aliases.may_write(function, statement, reference) => {
+                Some(Role::Clobber)
+            }
+            None => (function.may_read_memory(statement) && self.aliases.may_read(function, statement, reference))
+                .then_some(Role::Reader),
         }
     }
 
     /// Storing what the program might not have stored is a data race, unless no one else can see the location.
     fn can_sink_stores(&self, location: &Location, roles: &[(Touch, Role)]) -> bool {
         let object = location.reference.object;
-        let is_private = matches!(object, Object::Slot(_)) && self.aliases.is_unescaped(object) && matches!(location.reference.base, Base::Invariant(_));
+        let is_private = matches!(object, Object::Slot(_))
+            && self.aliases.is_unescaped(object)
+            && matches!(location.reference.base, Base::Invariant(_));
         roles.iter().all(|&(_, role)| matches!(role, Role::Load | Role::Store))
             && roles.iter().any(|&(touch, role)| role == Role::Store && (touch.is_sure || is_private))
     }
 
     /// Whether the new loads cannot fault where the program would not.
-    fn is_safe(&self, function: &Function, id: LoopId, location: &Location, touches: &[Touch], roles: &[(Touch, Role)]) -> bool {
+    fn is_safe(
+        &self,
+        function: &Function,
+        id: LoopId,
+        location: &Location,
+        touches: &[Touch],
+        roles: &[(Touch, Role)],
+    ) -> bool {
         let mut clobbers = roles.iter().filter(|&&(_, role)| role == Role::Clobber).map(|(touch, _)| touch.statement);
         if self.aliases.is_always_readable(function, &location.reference) {
-            return clobbers.all(|clobber| !function.is_terminator(clobber) && !matches!(function[clobber].code, Code::Asm(_)));
+            return clobbers
+                .all(|clobber| !function.is_terminator(clobber) && !matches!(function[clobber].code, Code::Asm(_)));
         }
         let proves = |other: Location| other.key() == location.key() || other.implies_earlier_member(location);
-        let mut before = accesses_just_before(function, self.nest.before(function, id)).filter_map(|statement| location_of(function, statement));
+        let mut before = accesses_just_before(function, self.nest.before(function, id))
+            .filter_map(|statement| location_of(function, statement));
         // A call might free the memory.
         clobbers.all(|clobber| Reference::written_by(function, clobber).is_some())
-            && (touches.iter().filter(|touch| touch.is_sure).filter_map(|touch| touch.scalar).any(proves) || before.any(proves))
+            && (touches.iter().filter(|touch| touch.is_sure).filter_map(|touch| touch.scalar).any(proves)
+                || before.any(proves))
     }
 
     fn is_profitable(&self, id: LoopId, roles: &[(Touch, Role)], sinks_stores: bool) -> bool {
-        let weight = |wanted: Role| roles.iter().filter(|&&(_, role)| role == wanted).map(|(touch, _)| self.nest.frequency(touch.block)).sum::<f32>();
+        let weight = |wanted: Role| {
+            roles
+                .iter()
+                .filter(|&&(_, role)| role == wanted)
+                .map(|(touch, _)| self.nest.frequency(touch.block))
+                .sum::<f32>()
+        };
         let saved = weight(Role::Load) + if sinks_stores { weight(Role::Store) } else { 0.0 };
         saved > self.nest.frequency(self.nest.preheader(id)) + 2.0 * weight(Role::Clobber)
     }
 
-    fn promote(&mut self, function: &mut Function, id: LoopId, location: &Location, roles: &[(Touch, Role)], exits: &[Edge]) {
-        let load_before = |function: &mut Function, position| Builder::before(function, position).load(location.ty, location.pointer, location.access);
+    fn promote(
+        &mut self,
+        function: &mut Function,
+        id: LoopId,
+        location: &Location,
+        roles: &[(Touch, Role)],
+        exits: &[Edge],
+    ) {
+        let load_before = |function: &mut Function, position| {
+            Builder::before(function, position).load(location.ty, location.pointer, location.access)
+        };
         let mut definitions = vec![(self.nest.preheader(id), load_before(function, self.nest.before(function, id)))];
         let mut exposed = SmallVec::<[(Block, Value); 8]>::new();
         for &(Touch { statement, block, .. }, role) in roles {
@@ -164,7 +212,9 @@ impl<'a> Promoter<'a> {
                 (Role::Load, Some(&(_, value))) => function.replace(statement, value),
                 (Role::Load, None) => exposed.push((block, statement)),
                 (Role::Store, _) => definitions.push((block, function.operand(statement, 1))),
-                (Role::Clobber, _) => definitions.extend(function.next(statement).map(|after| (block, load_before(function, after)))),
+                (Role::Clobber, _) => {
+                    definitions.extend(function.next(statement).map(|after| (block, load_before(function, after))))
+                }
                 (Role::Reader, _) => {}
             }
         }
@@ -178,7 +228,10 @@ impl<'a> Promoter<'a> {
             let position = function.first_insertion_point(function[exit].destination);
             Builder::before(function, position).store(location.pointer, location.access, value);
         }
-        roles.iter().filter(|&&(_, role)| role == Role::Store && !exits.is_empty()).for_each(|(touch, _)| function.remove(touch.statement));
+        roles
+            .iter()
+            .filter(|&&(_, role)| role == Role::Store && !exits.is_empty())
+            .for_each(|(touch, _)| function.remove(touch.statement));
     }
 }
 
@@ -203,13 +256,22 @@ fn location_of(function: &Function, statement: Value) -> Option<Location> {
         _ => return None,
     };
     let pointer = function.resolve(function.operand(statement, 0));
-    (!access.is_volatile()).then(|| Location { reference: Reference::new(function, pointer, access, ty.bytes().into()), pointer, access, ty })
+    (!access.is_volatile()).then(|| Location {
+        reference: Reference::new(function, pointer, access, ty.bytes().into()),
+        pointer,
+        access,
+        ty,
+    })
 }
 
 /// The statements that surely ran shortly before a position, with no call since.
 fn accesses_just_before(function: &Function, position: Value) -> impl Iterator<Item = Value> {
     let earlier = |&value: &Value| {
-        function.previous(value).or_else(|| Some(function.terminator(function[function.single_predecessor(function.block_of(value)?)?].source)))
+        function.previous(value).or_else(|| {
+            Some(function.terminator(function[function.single_predecessor(function.block_of(value)?)?].source))
+        })
     };
-    std::iter::successors(Some(position), earlier).take(100).take_while(|&value| !matches!(function[value].code, Code::Call(_) | Code::Asm(_)))
+    std::iter::successors(Some(position), earlier)
+        .take(100)
+        .take_while(|&value| !matches!(function[value].code, Code::Call(_) | Code::Asm(_)))
 }

@@ -19,7 +19,8 @@ const LOOP_OVERHEAD: u32 = 3;
 pub fn unroll_completely(function: &mut Function, context: &Context) -> bool {
     let Some(nest) = Nest::prepare(function) else { return false };
     let innermost = nest.loops.iter().filter(|&id| !nest.loops.has_children(id));
-    let chosen: Vec<(LoopId, u32)> = innermost.filter_map(|id| Some((id, rounds_to_unroll(function, context, &nest, id)?))).collect();
+    let chosen: Vec<(LoopId, u32)> =
+        innermost.filter_map(|id| Some((id, rounds_to_unroll(function, context, &nest, id)?))).collect();
     let mut duplicator = Duplicator::default();
     for &(id, rounds) in &chosen {
         let header = nest.loops.header(id);
@@ -45,9 +46,11 @@ fn rounds_to_unroll(function: &Function, context: &Context, nest: &Nest, id: Loo
         latches.all(|latch| nest.dominators.dominates(function[exit].source, latch))
     };
     let exits = nest.exits(function, id).into_iter().filter(runs_each_round);
-    let rounds = exits.filter_map(|exit| counters.iter().find_map(|counter| rounds_until(function, exit, counter))).min()?;
+    let rounds =
+        exits.filter_map(|exit| counters.iter().find_map(|counter| rounds_until(function, exit, counter))).min()?;
     let size: u32 = body.iter().map(|&block| size_of_block(function, block)).sum();
-    let has_calls = body.iter().any(|&block| function.statements(block).any(|value| matches!(function[value].code, Code::Call(_))));
+    let has_calls =
+        body.iter().any(|&block| function.statements(block).any(|value| matches!(function[value].code, Code::Call(_))));
     let is_cold = nest.frequency(nest.preheader(id)) < 0.05;
     let limit = match (context.options.level, body.len()) {
         _ if context.options.for_size || has_calls || is_cold => size,
@@ -56,20 +59,27 @@ fn rounds_to_unroll(function: &Function, context: &Context, nest: &Nest, id: Loo
         (2, _) => 60,
         _ => size,
     };
-    (rounds * size.saturating_sub(LOOP_OVERHEAD) <= limit && body.iter().all(|&block| can_duplicate(function, block))).then_some(rounds)
+    (rounds * size.saturating_sub(LOOP_OVERHEAD) <= limit && body.iter().all(|&block| can_duplicate(function, block)))
+        .then_some(rounds)
 }
 
 /// The round in which the loop leaves by an exit that tests a counter.
 fn rounds_until(function: &Function, exit: Edge, counter: &Counter) -> Option<u32> {
     let source = function[exit].source;
-    let test = *function.operands(function.terminator(source)).first().filter(|_| function[source].successors.len() == 2)?;
-    let (Code::Compare(condition), &[tested, bound]) = (function[test].code, function.operands(test)) else { return None };
+    let test =
+        *function.operands(function.terminator(source)).first().filter(|_| function[source].successors.len() == 2)?;
+    let (Code::Compare(condition), &[tested, bound]) = (function[test].code, function.operands(test)) else {
+        return None;
+    };
     let (ty, step) = (function[tested].ty, function.as_constant(counter.step)?);
     let (start, bound) = match (function.as_address(counter.start), function.as_address(bound)) {
-        (Some(start), Some(bound)) if start.base == bound.base => (start.offset as u128, bound.offset as u128 & ty.mask()),
+        (Some(start), Some(bound)) if start.base == bound.base => {
+            (start.offset as u128, bound.offset as u128 & ty.mask())
+        }
         _ => (function.as_constant(counter.start)?, function.as_constant(bound)?),
     };
-    let first = if tested == counter.next { start.wrapping_add(step) } else { (tested == counter.phi).then_some(start)? };
+    let first =
+        if tested == counter.next { start.wrapping_add(step) } else { (tested == counter.phi).then_some(start)? };
     (1..=MOST_ROUNDS).find(|&round| {
         let value = first.wrapping_add(step.wrapping_mul((round - 1).into())) & ty.mask();
         evaluate::compare(condition, ty, value, bound) == (function[source].successors[0] == exit)

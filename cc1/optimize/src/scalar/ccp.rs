@@ -93,7 +93,9 @@ impl Propagator<'_> {
         let is_branch = matches!(self.function[terminator].code, Code::Cond | Code::Switch(_));
         let only = match is_branch.then(|| self.state(self.function.operand(terminator, 0))) {
             Some(Lattice::Unseen) => return,
-            Some(Lattice::Invariant(value)) => self.function.as_constant(value).map(|bits| self.function.edge_taken(block, bits)),
+            Some(Lattice::Invariant(value)) => {
+                self.function.as_constant(value).map(|bits| self.function.edge_taken(block, bits))
+            }
             _ => None,
         };
         for edge in self.function[block].successors.clone() {

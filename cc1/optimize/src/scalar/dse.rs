@@ -15,13 +15,14 @@ pub fn eliminate_dead_stores(function: &mut Function, context: &Context) -> bool
         return false;
     }
     let aliases = Aliases::compute(function, context);
-    let is_plain_write = |&value: &Value| {
-        matches!(function[value].code, Code::Store(access) | Code::CopyMemory(access) | Code::SetMemory(access) if !access.is_volatile())
-    };
-    let writes: Vec<Value> = function.blocks().flat_map(|block| function.statements(block)).filter(is_plain_write).collect();
+    let is_plain_write = |&value: &Value| matches!(function[value].code, Code::Store(access) | Code::CopyMemory(access) | Code::SetMemory(access) if !access.is_volatile());
+    let writes: Vec<Value> =
+        function.blocks().flat_map(|block| function.statements(block)).filter(is_plain_write).collect();
     let mut changed = false;
     for write in writes {
-        if Reference::written_by(function, write).is_some_and(|reference| is_dead(function, &aliases, write, &reference)) {
+        if Reference::written_by(function, write)
+            .is_some_and(|reference| is_dead(function, &aliases, write, &reference))
+        {
             function.remove(write);
             changed = true;
         }
@@ -35,7 +36,9 @@ fn is_dead(function: &Function, aliases: &Aliases, write: Value, reference: &Ref
     for _ in 0..SEARCH_BUDGET {
         let Some(value) = pending.pop() else { return true };
         // Past the definition of its base, the reference would mean another address.
-        if reference.base == Base::Value(value) || (function.may_read_memory(value) && aliases.may_read(function, value, reference)) {
+        if reference.base == Base::Value(value)
+            || (function.may_read_memory(value) && aliases.may_read(function, value, reference))
+        {
             return false;
         }
         if value != write && ends_life(function, value, reference) {

@@ -287,7 +287,9 @@ impl Types {
         let size_of = |ty| self.constant_size(ty).unwrap_or(0);
         match kind {
             TypeKind::Bool | TypeKind::Error => natural(1),
-            TypeKind::Integer { rank: IntegerRank::BitInt, bits: bits @ 65.., .. } => (Size::Constant(u64::from(bits).div_ceil(64) * 8), self.pointer_size),
+            TypeKind::Integer { rank: IntegerRank::BitInt, bits: bits @ 65.., .. } => {
+                (Size::Constant(u64::from(bits).div_ceil(64) * 8), self.pointer_size)
+            }
             TypeKind::Integer { bits, .. } => natural(u64::from(bits).div_ceil(8).next_power_of_two()),
             TypeKind::Pointer(_) | TypeKind::NullPointer => natural(self.pointer_size.into()),
             TypeKind::Complex(part) => (Size::Constant(2 * size_of(part)), self.alignment(part)),

@@ -52,7 +52,8 @@ impl Body<'_, '_> {
     }
 
     fn pair_as_limbs(&mut self, pair: Value, signedness: Signedness) -> Limbs {
-        let (limbs, high) = (self.new_limbs(2, signedness), self.binary_constant(ShiftRight(Unsigned), pair, LIMB_BITS.into()));
+        let (limbs, high) =
+            (self.new_limbs(2, signedness), self.binary_constant(ShiftRight(Unsigned), pair, LIMB_BITS.into()));
         for (place, half) in [(limbs.place, pair), (limbs.last(), high)] {
             let limb = self.resize(half, LIMB, Unsigned);
             self.write_register(place, limb);
@@ -61,7 +62,8 @@ impl Body<'_, '_> {
     }
 
     fn first_pair(&mut self, number: Limbs) -> Value {
-        let [low, high] = [number.place, Limbs { count: 2, ..number }.last()].map(|place| self.read_register(place, LIMB));
+        let [low, high] =
+            [number.place, Limbs { count: 2, ..number }.last()].map(|place| self.read_register(place, LIMB));
         self.pair(low, high)
     }
 

@@ -74,13 +74,18 @@ impl<'a> Memory<'a> {
 
     /// Removes a store that changes nothing, and says whether it did.
     pub fn visit_store(&mut self, function: &mut Function, numbering: &Numbering, store: Value) -> bool {
-        let (Some(reference), Some(block)) = (self.plain_reference(function, store), function.block_of(store)) else { return false };
-        let (value, above) = (function.operand(store, 1), self.dominating_entry(function, numbering, &reference, store));
+        let (Some(reference), Some(block)) = (self.plain_reference(function, store), function.block_of(store)) else {
+            return false;
+        };
+        let (value, above) =
+            (function.operand(store, 1), self.dominating_entry(function, numbering, &reference, store));
         // A store also sets the type of its object, so no write of any type may have come between.
         let untyped = Reference { alias_set: AliasSet::ANY, ..reference };
         let holds_it = above.filter(|&entry| self.entries[entry as usize].value == value);
         let is_needless = function[value].code == Code::Undefined
-            || holds_it.is_some_and(|entry| self.value_if_unchanged(function, entry, self.states.before(store), &untyped).is_some());
+            || holds_it.is_some_and(|entry| {
+                self.value_if_unchanged(function, entry, self.states.before(store), &untyped).is_some()
+            });
         if is_needless {
             function.remove(store);
         } else {
@@ -103,19 +108,39 @@ impl<'a> Memory<'a> {
         self.entries.push(known);
     }
 
-    fn dominating_entry(&self, function: &Function, numbering: &Numbering, reference: &Reference, statement: Value) -> Option<u32> {
-        let (block, latest) = (function.block_of(statement)?, self.latest.get(&(reference.base, reference.offset, reference.size)));
+    fn dominating_entry(
+        &self,
+        function: &Function,
+        numbering: &Numbering,
+        reference: &Reference,
+        statement: Value,
+    ) -> Option<u32> {
+        let (block, latest) =
+            (function.block_of(statement)?, self.latest.get(&(reference.base, reference.offset, reference.size)));
         let mut chain = std::iter::successors(latest.copied(), |&entry| self.entries[entry as usize].above);
         chain.find(|&entry| numbering.dominators.dominates(self.entries[entry as usize].block, block))
     }
 
-    fn value_if_unchanged(&mut self, function: &Function, entry: u32, state: MemoryState, reference: &Reference) -> Option<Value> {
+    fn value_if_unchanged(
+        &mut self,
+        function: &Function,
+        entry: u32,
+        state: MemoryState,
+        reference: &Reference,
+    ) -> Option<Value> {
         let Known { state: earlier, value, .. } = self.entries[entry as usize];
-        (self.aliases.is_read_only(reference) || self.is_unchanged(function, earlier, state, reference)).then_some(value)
+        (self.aliases.is_read_only(reference) || self.is_unchanged(function, earlier, state, reference))
+            .then_some(value)
     }
 
     /// Whether nothing writes the reference between a state and a later one that it dominates.
-    fn is_unchanged(&mut self, function: &Function, earlier: MemoryState, later: MemoryState, reference: &Reference) -> bool {
+    fn is_unchanged(
+        &mut self,
+        function: &Function,
+        earlier: MemoryState,
+        later: MemoryState,
+        reference: &Reference,
+    ) -> bool {
         self.walk += 1;
         self.pending.clear();
         self.pending.push(later);
@@ -142,7 +167,13 @@ impl<'a> Memory<'a> {
     }
 
     /// Finds a value in read-only data, or in the write that last covered a part of a slot.
-    fn read_through(&mut self, folder: &mut Folder, mut reference: Reference, ty: Type, mut state: MemoryState) -> Option<Value> {
+    fn read_through(
+        &mut self,
+        folder: &mut Folder,
+        mut reference: Reference,
+        ty: Type,
+        mut state: MemoryState,
+    ) -> Option<Value> {
         for _ in 0..WALK_BUDGET {
             if let (Base::Invariant(base), true) = (reference.base, self.aliases.is_read_only(&reference)) {
                 return folder.read_constant(ty, Address { base, offset: reference.offset });
@@ -160,7 +191,12 @@ impl<'a> Memory<'a> {
                     let is_part = Folder::has_part(function[operand].ty, ty, offset as u32);
                     return is_part.then(|| folder.extract_part(operand, ty, offset as u32));
                 }
-                Code::SetMemory(_) => return function.as_constant(operand).filter(|_| ty.bytes() <= 16).map(|byte| folder.repeat_byte(byte, ty)),
+                Code::SetMemory(_) => {
+                    return function
+                        .as_constant(operand)
+                        .filter(|_| ty.bytes() <= 16)
+                        .map(|byte| folder.repeat_byte(byte, ty));
+                }
                 Code::CopyMemory(access) if !access.is_volatile() => {
                     let source = Reference::read_by(function, write)?;
                     reference = Reference { offset: source.offset + offset, size: reference.size, ..source };

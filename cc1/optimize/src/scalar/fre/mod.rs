@@ -53,7 +53,8 @@ const MOST_PHIS: usize = 16;
 
 impl Pass<'_> {
     fn visit(&mut self, block: Block) {
-        let is_reached = block == self.function.entry() || self.live_entries(block).any(|edge| !self.is_back_edge(edge));
+        let is_reached =
+            block == self.function.entry() || self.live_entries(block).any(|edge| !self.is_back_edge(edge));
         if is_reached {
             self.enter(block);
             let mut cursor = self.function[block].first();
@@ -71,7 +72,8 @@ impl Pass<'_> {
 
     /// The edges into a block that are not known to be dead.
     fn live_entries(&self, block: Block) -> impl Iterator<Item = Edge> {
-        let is_live = |edge: &Edge| self.is_taken[edge.index()] || !self.is_visited[self.function[*edge].source.index()];
+        let is_live =
+            |edge: &Edge| self.is_taken[edge.index()] || !self.is_visited[self.function[*edge].source.index()];
         self.function[block].predecessors.iter().copied().filter(is_live)
     }
 
@@ -80,7 +82,8 @@ impl Pass<'_> {
     }
 
     fn enter(&mut self, block: Block) {
-        while let Some((_, mark)) = self.scopes.pop_if(|(scope, _)| !self.numbering.dominators.dominates(*scope, block)) {
+        while let Some((_, mark)) = self.scopes.pop_if(|(scope, _)| !self.numbering.dominators.dominates(*scope, block))
+        {
             self.numbering.facts.retract(mark);
         }
         let mut entries = self.live_entries(block).filter(|&edge| !self.is_back_edge(edge));
@@ -107,7 +110,8 @@ impl Pass<'_> {
             Code::Pending(question) => folder.answer(question),
             Code::Call(call) => folder.fold_call().or_else(|| {
                 let site = &self.function.calls[call];
-                let is_const = site.flags.contains(CallFlags::CONST) && !site.has_side_effects() && !site.has_aggregates();
+                let is_const =
+                    site.flags.contains(CallFlags::CONST) && !site.has_side_effects() && !site.has_aggregates();
                 is_const.then(|| self.numbering.find_or_add(self.function, value))?
             }),
             Code::Load(_) => self.memory.visit_load(self.function, &mut self.numbering, value),
@@ -132,10 +136,15 @@ impl Pass<'_> {
 
     fn simplify_phi(&mut self, phi: Value) -> Option<Value> {
         let (function, block) = (&*self.function, self.function.block_of(phi)?);
-        let arguments = || self.live_entries(block).map(|edge| function.phi_argument(phi, edge)).filter(|&other| other != phi);
+        let arguments =
+            || self.live_entries(block).map(|edge| function.phi_argument(phi, edge)).filter(|&other| other != phi);
         let mut defined = arguments().filter(|&argument| function[argument].code != Code::Undefined);
         let Some(first) = defined.next() else { return arguments().next() };
-        let is_available = || function.block_of(first).is_none_or(|home| home != block && self.numbering.dominators.dominates(home, block));
+        let is_available = || {
+            function
+                .block_of(first)
+                .is_none_or(|home| home != block && self.numbering.dominators.dominates(home, block))
+        };
         if defined.all(|other| other == first) && (arguments().all(|other| other == first) || is_available()) {
             return Some(first);
         }
@@ -158,10 +167,12 @@ impl Pass<'_> {
             let is_exact = self.function[next].flags.contains(StatementFlags::NO_SIGNED_WRAP);
             range = range.union(match Node::of(self.function, next) {
                 Node::Constant(bits) => Range::constant(ty, bits),
-                Node::Immediate(BinaryOperation::Add, counter, step) if counter == phi && is_exact => match ty.sign_extend(step) {
-                    0.. => Range { min: start.min, ..full }.sharpened(ty),
-                    _ => Range { max: start.max, ..full }.sharpened(ty),
-                },
+                Node::Immediate(BinaryOperation::Add, counter, step) if counter == phi && is_exact => {
+                    match ty.sign_extend(step) {
+                        0.. => Range { min: start.min, ..full }.sharpened(ty),
+                        _ => Range { max: start.max, ..full }.sharpened(ty),
+                    }
+                }
                 _ if next == phi => start,
                 _ => return None,
             });
@@ -173,17 +184,25 @@ impl Pass<'_> {
     fn leave(&mut self, block: Block) {
         let terminator = self.function.terminator(block);
         if self.function[terminator].code == Code::Cond
-            && let Node::Immediate(BinaryOperation::Xor, opposite, 1) = Node::of(self.function, self.function.operand(terminator, 0))
+            && let Node::Immediate(BinaryOperation::Xor, opposite, 1) =
+                Node::of(self.function, self.function.operand(terminator, 0))
         {
             self.function.operands_mut(terminator)[0] = opposite;
             self.function[block].successors.swap(0, 1);
         }
         let function = &*self.function;
         let is_branch = matches!(function[terminator].code, Code::Cond | Code::Switch(_));
-        let only = is_branch.then(|| function.as_constant(function.operand(terminator, 0))).flatten().map(|bits| function.edge_taken(block, bits));
+        let only = is_branch
+            .then(|| function.as_constant(function.operand(terminator, 0)))
+            .flatten()
+            .map(|bits| function.edge_taken(block, bits));
         for &edge in function[block].successors.iter().filter(|&&edge| only.is_none_or(|only| only == edge)) {
             self.is_taken[edge.index()] = true;
-            let mut phis = function.phis(function[edge].destination).filter(|&phi| Range::is_tracked(function[phi].ty)).take(MOST_PHIS).peekable();
+            let mut phis = function
+                .phis(function[edge].destination)
+                .filter(|&phi| Range::is_tracked(function[phi].ty))
+                .take(MOST_PHIS)
+                .peekable();
             if phis.peek().is_some() && !self.is_back_edge(edge) {
                 let (mark, facts) = (self.numbering.facts.mark(), &mut self.numbering.facts);
                 facts.assume_edge(function, edge);

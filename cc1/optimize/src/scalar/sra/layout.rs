@@ -56,7 +56,13 @@ pub fn slot_at(function: &Function, pointer: Value) -> Option<(Slot, i64)> {
 
 impl Survey {
     pub fn take(function: &mut Function, context: &Context, dominators: &Dominators) -> Survey {
-        let mut survey = Survey { scalar_accesses: vec![], bulk_accesses: vec![], clobbers: vec![], pieces: vec![], spans: SecondaryMap::new() };
+        let mut survey = Survey {
+            scalar_accesses: vec![],
+            bulk_accesses: vec![],
+            clobbers: vec![],
+            pieces: vec![],
+            spans: SecondaryMap::new(),
+        };
         let mut seen = Sightings::default();
         for &block in dominators.reverse_postorder() {
             let mut cursor = function[block].first();
@@ -72,7 +78,8 @@ impl Survey {
         }
         // A PHI may have come before the folding of its operand.
         for phi in function.blocks().flat_map(|block| function.phis(block)) {
-            let slots = function.operands(phi).iter().filter_map(|&operand| slot_at(function, function.resolve(operand)));
+            let slots =
+                function.operands(phi).iter().filter_map(|&operand| slot_at(function, function.resolve(operand)));
             slots.for_each(|(slot, _)| seen.is_escaped[slot] = true);
         }
         let count = function.slots.len();
@@ -103,7 +110,8 @@ impl Survey {
                     continue;
                 }
             };
-            let (offset, size) = (offset.wrapping_add(access.offset.into()) as u64, size.map_or(ty.bytes().into(), |size| size as u64));
+            let (offset, size) =
+                (offset.wrapping_add(access.offset.into()) as u64, size.map_or(ty.bytes().into(), |size| size as u64));
             seen.is_escaped[slot] |= access.is_volatile() || offset.saturating_add(size) > function.slots[slot].size;
             if ty.is_void() || (is_splittable(function, value) && size < function.slots[slot].size) {
                 seen.untyped.push((slot, (offset, size)));
@@ -140,7 +148,9 @@ fn expose_addresses(function: &mut Function, context: &Context, value: Value) ->
     function.resolve_operands(value);
     let replacement = match function[value].code {
         Code::Call(_) => Folder::before(function, context, value).fold_call(),
-        Code::Binary(BinaryOperation::PointerPlus) if matches!(Node::of(function, function.operand(value, 0)), Node::Address(_)) => {
+        Code::Binary(BinaryOperation::PointerPlus)
+            if matches!(Node::of(function, function.operand(value, 0)), Node::Address(_)) =>
+        {
             let (base, step) = (function.operand(value, 0), function.as_integer(function.operand(value, 1)));
             step.map(|bytes| Builder::before(function, value).offset(base, bytes))
         }

@@ -27,7 +27,8 @@ pub fn replace_scalars(function: &mut Function, context: &Context) -> bool {
             (survey, changed) = (Survey::take(function, context, &dominators), true);
         }
         let stores_address = survey.scalar_accesses.iter().any(|&(statement, slot)| {
-            survey.is_candidate(slot) && function.operands(statement).get(1).is_some_and(|&stored| is_slot_address(function, stored))
+            survey.is_candidate(slot)
+                && function.operands(statement).get(1).is_some_and(|&stored| is_slot_address(function, stored))
         });
         changed |= promote::promote_pieces(function, context, &survey, &dominators);
         if !stores_address {

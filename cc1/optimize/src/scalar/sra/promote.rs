@@ -25,11 +25,16 @@ struct Promoter<'a> {
 
 pub fn promote_pieces(function: &mut Function, context: &Context, survey: &Survey, dominators: &Dominators) -> bool {
     let count = survey.pieces.len();
-    let mut promoter = Promoter { context, survey, current: vec![None; count], definitions: Vec::new(), exposed: Vec::new() };
+    let mut promoter =
+        Promoter { context, survey, current: vec![None; count], definitions: Vec::new(), exposed: Vec::new() };
     // A bulk access that is left could not be split, so its slot stays.
     let mut stays = vec![false; function.slots.len()];
     for &statement in survey.bulk_accesses.iter().filter(|&&statement| !survey.is_plain_store(function, statement)) {
-        function.operands(statement).iter().filter_map(|&operand| slot_at(function, operand)).for_each(|(slot, _)| stays[slot.index()] = true);
+        function
+            .operands(statement)
+            .iter()
+            .filter_map(|&operand| slot_at(function, operand))
+            .for_each(|(slot, _)| stays[slot.index()] = true);
     }
     let is_promoted = |slot: Slot| survey.is_candidate(slot) && !stays[slot.index()];
     let mut changed = false;
@@ -47,7 +52,11 @@ pub fn promote_pieces(function: &mut Function, context: &Context, survey: &Surve
 impl Survey {
     /// Whether a bulk access is a store that lies within one piece.
     fn is_plain_store(&self, function: &Function, statement: Value) -> bool {
-        let (Code::Store(_), Some((slot, _))) = (function[statement].code, slot_at(function, function.operand(statement, 0))) else { return false };
+        let (Code::Store(_), Some((slot, _))) =
+            (function[statement].code, slot_at(function, function.operand(statement, 0)))
+        else {
+            return false;
+        };
         let part = part_accessed(function, statement);
         self.pieces[self.pieces_of(slot)].iter().any(|piece| piece.offset <= part.offset && part.end() <= piece.end())
     }
@@ -68,7 +77,8 @@ impl Promoter<'_> {
         let (part, numbers) = (part_accessed(function, statement), self.survey.pieces_of(slot));
         let number = numbers.start + self.survey.pieces[numbers].partition_point(|piece| piece.end() <= part.offset);
         let (variable, piece) = (Variable::new(number), self.survey.pieces[number]);
-        let (block, offset) = (function.block_of(statement).expect("it is in a block"), (part.offset - piece.offset) as u32);
+        let (block, offset) =
+            (function.block_of(statement).expect("it is in a block"), (part.offset - piece.offset) as u32);
         let Some(stored) = function.operands(statement).get(1).map(|&stored| function.resolve(stored)) else {
             let whole = self.read(function, variable, statement);
             let value = Folder::before(function, self.context, statement).extract_part(whole, part.ty, offset);
@@ -107,7 +117,8 @@ impl Promoter<'_> {
         let mut updater = SsaUpdater::new(function, dominators);
         for variable in (0..count).map(Variable::new).filter(|&variable| !exposed[variable].is_empty()) {
             updater.begin(self.survey.pieces[variable.index()].ty, definitions[variable].iter().copied());
-            let slot = slot_at(function, function.operand(exposed[variable][0], 0)).filter(|_| self.context.options.keeps_names);
+            let slot = slot_at(function, function.operand(exposed[variable][0], 0))
+                .filter(|_| self.context.options.keeps_names);
             updater.name = slot.and_then(|(slot, _)| function.slots[slot].name);
             for &load in &exposed[variable] {
                 let value = updater.value_at_start(function, function.block_of(load).expect("it is in a block"));

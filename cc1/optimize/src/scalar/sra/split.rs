@@ -12,10 +12,15 @@ pub fn split_bulk_accesses(function: &mut Function, context: &Context, survey: &
         let operands: smallvec::SmallVec<[Value; 3]> = function.operands(statement).into();
         let (access, size) = match function[statement].code {
             Code::Store(access) => (access, function[operands[1]].ty.bytes().into()),
-            Code::CopyMemory(access) | Code::SetMemory(access) => (access, function.as_constant(operands[2]).unwrap_or(0) as u64),
+            Code::CopyMemory(access) | Code::SetMemory(access) => {
+                (access, function.as_constant(operands[2]).unwrap_or(0) as u64)
+            }
             _ => unreachable!("these are all the bulk accesses"),
         };
-        let sides = operands.iter().filter_map(|&operand| slot_at(function, operand)).filter(|&(slot, _)| survey.is_candidate(slot));
+        let sides = operands
+            .iter()
+            .filter_map(|&operand| slot_at(function, operand))
+            .filter(|&(slot, _)| survey.is_candidate(slot));
         let cuts = sides.map(|(slot, offset)| parts(survey, slot, (offset + i64::from(access.offset)) as u64, size));
         // Between two candidates, the finer cut keeps more apart.
         let Some(parts) = cuts.max_by_key(Vec::len) else { continue };
