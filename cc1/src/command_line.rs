@@ -68,6 +68,8 @@ pub struct Settings {
     pub time_report: bool,
     /// `-fparallel-jobs=N`.
     pub jobs: Option<usize>,
+    /// `-fopt-bisect-limit=N`.
+    pub bisect_limit: Option<usize>,
     /// All `-f` flags, without the `-f`.
     pub flags: Vec<String>,
 }
@@ -89,6 +91,12 @@ impl Arguments {
         self.switch(name) == Some(true)
     }
 
+    /// The number in the last `-fNAME=N`.
+    fn number(&self, name: &str) -> Result<Option<usize>, String> {
+        let text = self.flags.iter().rev().find_map(|flag| flag.strip_prefix(name));
+        text.map(|text| text.parse().map_err(|_| format!("'-f{name}' takes a number, not '{text}'"))).transpose()
+    }
+
     fn is_pedantic(&self) -> bool {
         self.pedantic || self.pedantic_errors
     }
@@ -108,15 +116,15 @@ impl Arguments {
         let language = self.language()?;
         let facts = self.facts(&language)?;
         let optimizer = self.optimizer(&language, &facts);
-        let jobs = self.flags.iter().rev().find_map(|flag| flag.strip_prefix("parallel-jobs="));
+        let bisect_limit = self.number("opt-bisect-limit=")?;
         Ok(Settings {
             back_end: self.back_end(&optimizer),
             syntax_only: self.is_on("syntax-only"),
             checking: self.is_on("checking"),
             time_report: self.is_on("time-report"),
-            jobs: jobs
-                .map(|count| count.parse().map_err(|_| format!("'{count}' is not a number of jobs")))
-                .transpose()?,
+            // Steps are numbered in the order in which one thread takes them.
+            jobs: bisect_limit.map(|_| 1).or(self.number("parallel-jobs=")?),
+            bisect_limit,
             dump_base: self.dumpbase.unwrap_or_else(|| self.input.file_name().unwrap_or_default().into()),
             input: self.input,
             output: self.output,
@@ -143,6 +151,7 @@ impl Arguments {
         if let Some(name) = self.std.as_ref().filter(|name| !language.set_standard(name)) {
             return Err(format!("unrecognized standard '{name}'"));
         }
+        language.float.apply_flag("fast-math", self.optimization == "fast");
         for flag in &self.flags {
             language.apply_flag(flag);
         }
@@ -164,7 +173,9 @@ impl Arguments {
         xgcc_optimize::Options {
             level: self.level(),
             for_size: matches!(self.optimization.as_str(), "s" | "z"),
+            for_debugging: self.optimization == "g",
             inline: self.switch("inline").unwrap_or(true),
+            float: language.float,
             shared_library: self.is_on("PIC") || self.is_on("pic"),
             rounding_math: language.rounding_math,
             keeps_names: self.flags.iter().any(|flag| flag.starts_with("dump-tree-")),

@@ -37,7 +37,9 @@ impl Dumps {
             };
             dumps.shows_virtual_operands |= details.contains(&"vops");
             let is_wanted = |&(_, (other, pass)): &_| other == kind && (name == "all" || passes::is_named(pass, name));
-            let wanted: Vec<_> = (FIRST_NUMBER..).zip(passes::all()).filter(is_wanted).collect();
+            let mut all = Vec::new();
+            passes::for_each(|kind, pass, _| all.push((kind, pass)));
+            let wanted: Vec<_> = (FIRST_NUMBER..).zip(all).filter(is_wanted).collect();
             if wanted.is_empty() {
                 return Err(format!("unrecognized command-line option '-f{flag}'"));
             }

@@ -4,6 +4,7 @@
 
 mod command_line;
 mod dumps;
+mod gate;
 mod manager;
 mod passes;
 mod threads;

@@ -8,14 +8,14 @@ use xgcc_tree::Unit;
 
 use crate::command_line::Settings;
 use crate::dumps::Dumps;
-use crate::passes::{Gate, GimplePass, PIPELINE, Pass, RtlPass, Stage, is_named};
+use crate::gate::{Gate, Gates};
+use crate::passes::{GimplePass, PIPELINE, RtlPass, Stage};
 use crate::threads::Threads;
 use crate::timing::Timers;
 
 pub struct Manager<'a> {
     settings: &'a Settings,
-    /// The kinds and names from `-fdisable-KIND-NAME`.
-    disabled: Vec<(&'a str, &'a str)>,
+    gates: Gates<'a>,
     dumps: Dumps,
     timers: Timers,
     threads: Threads,
@@ -25,7 +25,7 @@ impl<'a> Manager<'a> {
     pub fn new(settings: &'a Settings) -> Self {
         Manager {
             settings,
-            disabled: settings.flags.iter().filter_map(|flag| flag.strip_prefix("disable-")?.split_once('-')).collect(),
+            gates: Gates::new(settings),
             dumps: Dumps::default(),
             timers: Timers::new(settings.time_report),
             threads: Threads::default(),
@@ -55,7 +55,7 @@ impl<'a> Manager<'a> {
             match stage {
                 Stage::EachFunction(passes) => self.each_function(passes, &mut program, &target),
                 Stage::CalleesFirst(passes) => self.callees_first(passes, &mut program, &target),
-                Stage::WholeUnit(pass) if self.is_enabled("ipa", pass) => {
+                Stage::WholeUnit(pass) if self.gates.admit(pass, file_name) => {
                     self.phase(pass.name, || (pass.run)(&mut program, &self.settings.optimizer));
                 }
                 Stage::WholeUnit(_) => {}
@@ -75,12 +75,6 @@ impl<'a> Manager<'a> {
     pub fn phase<T>(&self, name: &'static str, work: impl FnOnce() -> T) -> T {
         ice::set_pass(name);
         self.timers.time(name, work)
-    }
-
-    fn is_enabled<Run>(&self, kind: &str, pass: &Pass<Run>) -> bool {
-        let is_disabled =
-            || self.disabled.iter().any(|&(other_kind, name)| other_kind == kind && is_named(pass.name, name));
-        pass.gate == Gate::Required || (pass.gate.is_open(&self.settings.optimizer) && !is_disabled())
     }
 
     fn each_function(&self, passes: &[GimplePass], program: &mut Program, target: &dyn Capabilities) {
@@ -127,14 +121,16 @@ impl<'a> Manager<'a> {
     }
 
     fn run_gimple(&self, passes: &[GimplePass], mut function: Function, context: &Context) -> Function {
-        ice::set_function(&*context.module.symbols[function.symbol].name);
-        let mut has_changed = false;
+        let name = &*context.module.symbols[function.symbol].name;
+        ice::set_function(name);
+        // Whether there are changes that no pass gated by `IfChanged` has tidied up after.
+        let (mut has_changed, mut is_tidying) = (false, false);
         for pass in passes {
-            let runs = self.is_enabled("tree", pass) && (has_changed || pass.gate != Gate::IfChanged);
+            let was_tidying = std::mem::replace(&mut is_tidying, pass.gate == Gate::IfChanged);
+            has_changed &= is_tidying || !was_tidying;
+            let runs = (has_changed || !is_tidying) && self.gates.admit(pass, name);
             let changes = runs && self.phase(pass.name, || (pass.run)(&mut function, context));
-            if pass.gate != Gate::IfChanged {
-                has_changed = changes;
-            }
+            has_changed |= changes;
             if runs {
                 self.observe(pass.name, &function, context.module);
             }
@@ -176,7 +172,7 @@ impl<'a> Manager<'a> {
         let mut body = self.phase("expand", || xgcc_rtl::expand(&function, back_end));
         drop(function);
         observe("expand", &body);
-        for pass in passes.iter().filter(|pass| self.is_enabled("rtl", pass)) {
+        for pass in passes.iter().filter(|pass| self.gates.admit(pass, &context.module.symbols[symbol].name)) {
             self.phase(pass.name, || (pass.run)(&mut body, back_end));
             observe(pass.name, &body);
         }

@@ -1,75 +1,77 @@
 //! The pass table: everything that happens between the gimplifier and the assembly text, in order.
+//!
+//! A row has the pass's name, its gate, the `-f` flags by which gcc's users turn it on and off, and its function.
 
 use xgcc_gimple::{Function, Program};
 use xgcc_optimize::{self as optimize, Options};
 use xgcc_rtl::{self as rtl, Body};
 
-use self::Gate::*;
+use crate::gate::Gate::{self, *};
 
 #[rustfmt::skip]
 pub const PIPELINE: &[Stage] = &[
     // Into SSA form, and down to the size by which the inliner judges.
     Stage::EachFunction(&[
-        gimple("cfg",           Required,   optimize::cleanup_cfg),
-        gimple("ssa",           Level(1),   optimize::replace_scalars),
-        gimple("compact1",      Level(1),   optimize::compact),
-        gimple("fre1",          Level(1),   optimize::eliminate_redundancies),
-        gimple("dce1",          Level(1),   optimize::eliminate_dead_code),
-        gimple("phiopt1",       Level(1),   optimize::recognize_min_max),
-        gimple("tailr",         Level(2),   optimize::eliminate_tail_recursion),
+        gimple("cfg",               Required,   "",                         optimize::cleanup_cfg),
+        gimple("ssa",               Optimizing, "",                         optimize::replace_scalars),
+        gimple("compact1",          Optimizing, "",                         optimize::compact),
+        gimple("fre1",              Optimizing, "tree-fre",                 optimize::eliminate_redundancies),
+        gimple("dce1",              Optimizing, "tree-dce",                 optimize::eliminate_dead_code),
+        gimple("phiopt1",           Level(1),   "ssa-phiopt",               optimize::recognize_min_max),
+        gimple("tailr",             Level(2),   "optimize-sibling-calls",   optimize::eliminate_tail_recursion),
     ]),
     Stage::CalleesFirst(&[
-        gimple("inline1",       Required,   optimize::inline_calls),
-        gimple("sra1",          IfChanged,  optimize::replace_scalars),
-        gimple("fre2",          IfChanged,  optimize::eliminate_redundancies),
+        gimple("inline1",           Required,   "",                         optimize::inline_calls),
+        gimple("sra1",              IfChanged,  "tree-sra",                 optimize::replace_scalars),
+        gimple("fre2",              IfChanged,  "tree-fre",                 optimize::eliminate_redundancies),
         // Calls through pointers may have become direct.
-        gimple("inline2",       IfChanged,  optimize::inline_calls),
-        gimple("dce2",          IfChanged,  optimize::eliminate_dead_code),
-        gimple("compact2",      Level(1),   optimize::compact),
+        gimple("inline2",           IfChanged,  "",                         optimize::inline_calls),
+        gimple("dce2",              IfChanged,  "tree-dce",                 optimize::eliminate_dead_code),
+        gimple("compact2",          Optimizing, "",                         optimize::compact),
     ]),
-    Stage::WholeUnit(unit("remove-symbols1", Level(1), optimize::remove_unreachable_symbols)),
-    Stage::WholeUnit(unit("cp",              Level(2), optimize::propagate_arguments)),
-    Stage::WholeUnit(unit("static-var",      Level(1), optimize::classify_variables)),
+    Stage::WholeUnit(unit("remove-symbols1",     Optimizing, "",                         optimize::remove_unreachable_symbols)),
+    Stage::WholeUnit(unit("cp",                  Level(2),   "ipa-cp",                   optimize::propagate_arguments)),
+    Stage::WholeUnit(unit("static-var",          Level(1),   "ipa-reference",            optimize::classify_variables)),
     Stage::EachFunction(&[
-        gimple("sra2",          Level(1),   optimize::replace_scalars),
-        gimple("ccp",           Level(1),   optimize::propagate_constants),
-        gimple("fre3",          Level(1),   optimize::eliminate_redundancies),
-        gimple("objsz",         Required,   optimize::settle_questions),
-        gimple("fre4",          IfChanged,  optimize::eliminate_redundancies),
-        gimple("dce3",          Level(1),   optimize::eliminate_dead_code),
-        gimple("thread",        Level(1),   optimize::thread_jumps),
-        gimple("ch",            Level(1),   optimize::copy_loop_headers),
-        gimple("fre5",          Level(1),   optimize::eliminate_redundancies),
-        gimple("cunroll",       Level(1),   optimize::unroll_completely),
-        gimple("fre6",          IfChanged,  optimize::eliminate_redundancies),
-        gimple("sra3",          IfChanged,  optimize::replace_scalars),
-        gimple("dse",           Level(1),   optimize::eliminate_dead_stores),
-        gimple("dce4",          Level(1),   optimize::eliminate_dead_code),
+        gimple("sra2",              Level(1),   "tree-sra",                 optimize::replace_scalars),
+        gimple("ccp",               Level(1),   "tree-ccp",                 optimize::propagate_constants),
+        gimple("fre3",              Optimizing, "tree-fre",                 optimize::eliminate_redundancies),
+        gimple("objsz",             Required,   "",                         optimize::settle_questions),
+        gimple("fre4",              IfChanged,  "tree-fre",                 optimize::eliminate_redundancies),
+        gimple("dce3",              Optimizing, "tree-dce",                 optimize::eliminate_dead_code),
+        gimple("thread",            Level(1),   "thread-jumps",             optimize::thread_jumps),
+        gimple("ch",                Level(1),   "tree-ch",                  optimize::copy_loop_headers),
+        gimple("fre5",              Level(1),   "tree-fre",                 optimize::eliminate_redundancies),
+        gimple("cunroll",           Level(1),   "peel-loops",               optimize::unroll_completely),
+        gimple("fre6",              IfChanged,  "tree-fre",                 optimize::eliminate_redundancies),
+        gimple("sra3",              IfChanged,  "tree-sra",                 optimize::replace_scalars),
+        gimple("dse",               Level(1),   "tree-dse",                 optimize::eliminate_dead_stores),
+        gimple("dce4",              Level(1),   "tree-dce",                 optimize::eliminate_dead_code),
     ]),
-    Stage::WholeUnit(unit("remove-symbols2", Required, optimize::remove_unreachable_symbols)),
+    Stage::WholeUnit(unit("remove-symbols2",     Required,   "",                         optimize::remove_unreachable_symbols)),
     Stage::Output(&[
-        gimple("compact3",      Level(1),   optimize::compact),
-        gimple("ifcombine",     Level(1),   optimize::combine_conditions),
-        gimple("phiopt2",       Level(1),   optimize::convert_branches),
-        gimple("lim",           Level(1),   optimize::move_invariants),
-        gimple("ivopts",        Level(1),   optimize::optimize_induction_variables),
-        gimple("divide",        Level(1),   optimize::divide_by_constants),
-        gimple("fre7",          Level(1),   optimize::eliminate_redundancies),
-        gimple("multiply",      Level(1),   optimize::multiply_by_constants),
-        gimple("dce5",          Level(1),   optimize::eliminate_dead_code),
-        gimple("sink",          Level(1),   optimize::sink_statements),
-        gimple("tailc",         Level(2),   optimize::mark_tail_calls),
-        gimple("profile_estimate", Level(1), optimize::estimate_profile),
-        gimple("optimized",     Required,   optimize::report_surviving_calls),
+        gimple("compact3",          Optimizing, "",                         optimize::compact),
+        gimple("ifcombine",         Level(1),   "",                         optimize::combine_conditions),
+        gimple("phiopt2",           Level(1),   "ssa-phiopt",               optimize::convert_branches),
+        gimple("lim",               Level(1),   "tree-loop-im",             optimize::move_invariants),
+        gimple("ivopts",            Level(1),   "ivopts",                   optimize::optimize_induction_variables),
+        gimple("divide",            Optimizing, "",                         optimize::divide_by_constants),
+        gimple("fre7",              Level(1),   "tree-fre",                 optimize::eliminate_redundancies),
+        gimple("multiply",          Optimizing, "",                         optimize::multiply_by_constants),
+        gimple("dce5",              Optimizing, "tree-dce",                 optimize::eliminate_dead_code),
+        gimple("sink",              Level(1),   "tree-sink",                optimize::sink_statements),
+        gimple("tailc",             Level(2),   "optimize-sibling-calls",   optimize::mark_tail_calls),
+        gimple("profile_estimate",  Optimizing, "",                         optimize::estimate_profile),
+        gimple("optimized",         Required,   "",                         optimize::report_surviving_calls),
     ], &[
-        rtl("combine",          Level(1),   rtl::combine),
-        rtl("ree",              Level(1),   rtl::remove_extensions),
-        rtl("loop2_invariant",  Level(1),   rtl::hoist_invariants),
-        rtl("ira",              Required,   rtl::allocate_registers),
-        rtl("pro_and_epilogue", Required,   rtl::lay_out_frame),
-        rtl("jump2",            Required,   rtl::clean_up_cfg),
-        rtl("peephole2",        Required,   rtl::peephole),
-        rtl("bbro",             Required,   rtl::reorder_blocks),
+        rtl("combine",              Optimizing, "",                         rtl::combine),
+        rtl("ree",                  Optimizing, "ree",                      rtl::remove_extensions),
+        rtl("loop2_invariant",      Level(1),   "move-loop-invariants",     rtl::hoist_invariants),
+        rtl("ira",                  Required,   "",                         rtl::allocate_registers),
+        rtl("pro_and_epilogue",     Required,   "",                         rtl::lay_out_frame),
+        rtl("jump2",                Required,   "",                         rtl::clean_up_cfg),
+        rtl("peephole2",            Required,   "",                         rtl::peephole),
+        rtl("bbro",                 Required,   "",                         rtl::reorder_blocks),
     ]),
 ];
 
@@ -88,6 +90,8 @@ pub struct Pass<Run> {
     /// Names its dump, and its `-fdisable-tree-` or `-fdisable-rtl-` flag. A digit tells apart several runs.
     pub name: &'static str,
     pub gate: Gate,
+    /// Apart by spaces, and without the `-f`.
+    pub flags: &'static str,
     pub run: Run,
 }
 
@@ -96,55 +100,45 @@ pub type GimplePass = Pass<fn(&mut Function, &optimize::Context) -> bool>;
 pub type UnitPass = Pass<fn(&mut Program, &Options)>;
 pub type RtlPass = Pass<fn(&mut Body, &rtl::Context)>;
 
-/// When a pass runs.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Gate {
-    /// Always: it cannot be disabled.
-    Required,
-    /// From this `-O` level up.
-    Level(u8),
-    /// When optimising, and only if the last pass with another gate has changed the function.
-    IfChanged,
+const fn gimple(
+    name: &'static str,
+    gate: Gate,
+    flags: &'static str,
+    run: fn(&mut Function, &optimize::Context) -> bool,
+) -> GimplePass {
+    Pass { name, gate, flags, run }
 }
 
-impl Gate {
-    pub fn is_open(self, options: &Options) -> bool {
-        match self {
-            Required => true,
-            Level(level) => options.level >= level,
-            IfChanged => options.level > 0,
-        }
-    }
+const fn unit(name: &'static str, gate: Gate, flags: &'static str, run: fn(&mut Program, &Options)) -> UnitPass {
+    Pass { name, gate, flags, run }
 }
 
-const fn gimple(name: &'static str, gate: Gate, run: fn(&mut Function, &optimize::Context) -> bool) -> GimplePass {
-    Pass { name, gate, run }
+const fn rtl(name: &'static str, gate: Gate, flags: &'static str, run: fn(&mut Body, &rtl::Context)) -> RtlPass {
+    Pass { name, gate, flags, run }
 }
 
-const fn unit(name: &'static str, gate: Gate, run: fn(&mut Program, &Options)) -> UnitPass {
-    Pass { name, gate, run }
-}
-
-const fn rtl(name: &'static str, gate: Gate, run: fn(&mut Body, &rtl::Context)) -> RtlPass {
-    Pass { name, gate, run }
-}
-
-/// The names of all passes in order, each with the word that flags use for its kind.
-pub fn all() -> Vec<(&'static str, &'static str)> {
-    let mut names = vec![("tree", "original"), ("tree", "gimple")];
+/// Visits all passes in order, with the word that flags use for the kind, the name, and the flags.
+pub fn for_each(mut visit: impl FnMut(&'static str, &'static str, &'static str)) {
+    ["original", "gimple"].into_iter().for_each(|name| visit("tree", name, ""));
     for stage in PIPELINE {
-        match stage {
-            Stage::WholeUnit(pass) => names.push(("ipa", pass.name)),
-            Stage::EachFunction(passes) | Stage::CalleesFirst(passes) | Stage::Output(passes, _) => {
-                names.extend(passes.iter().map(|pass| ("tree", pass.name)));
-            }
+        if let Stage::WholeUnit(pass) = stage {
+            visit("ipa", pass.name, pass.flags);
         }
+        stage.gimple_passes().iter().for_each(|pass| visit("tree", pass.name, pass.flags));
         if let Stage::Output(_, passes) = stage {
-            names.push(("rtl", "expand"));
-            names.extend(passes.iter().map(|pass| ("rtl", pass.name)));
+            visit("rtl", "expand", "");
+            passes.iter().for_each(|pass| visit("rtl", pass.name, pass.flags));
         }
     }
-    names
+}
+
+impl Stage {
+    pub fn gimple_passes(&self) -> &'static [GimplePass] {
+        match self {
+            Stage::EachFunction(passes) | Stage::CalleesFirst(passes) | Stage::Output(passes, _) => passes,
+            Stage::WholeUnit(_) => &[],
+        }
+    }
 }
 
 /// Whether a name on the command line means this pass: `fre` is every run of it, and `fre2` the second.

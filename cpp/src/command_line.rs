@@ -282,6 +282,7 @@ impl DialectArguments {
             Some(triple) => TargetFacts::from_triple(triple).ok_or_else(|| format!("unknown target '{triple}'"))?,
             None => TargetFacts::host(),
         };
+        language.float.apply_flag("fast-math", self.optimization == "fast");
         // The driver has checked the flags; those that are not taken here concern other stages.
         for flag in &self.flags {
             language.apply_flag(flag);

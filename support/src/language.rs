@@ -1,5 +1,7 @@
 //! The options that decide what a program means: the dialect and the `-f` flags of the language.
 
+use crate::FloatLiberties;
+
 /// An edition of ISO C. Later editions compare greater.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Standard {
@@ -72,6 +74,7 @@ pub struct LanguageOptions {
     pub strict_aliasing: bool,
     /// `-frounding-math`: inexact arithmetic is left for run time.
     pub rounding_math: bool,
+    pub float: FloatLiberties,
     /// `-fexceptions`: cleanups also run during unwinding.
     pub exceptions: bool,
     /// `-fpack-struct=N`: the greatest alignment of a member.
@@ -104,6 +107,7 @@ impl Default for LanguageOptions {
             trapv: false,
             strict_aliasing: true,
             rounding_math: false,
+            float: FloatLiberties::default(),
             exceptions: false,
             pack_struct: None,
             visibility: Visibility::Default,
@@ -161,7 +165,7 @@ impl LanguageOptions {
             "rounding-math" => self.rounding_math = on,
             "exceptions" => self.exceptions = on,
             "pack-struct" => self.pack_struct = on.then_some(1),
-            _ => return false,
+            _ => return self.float.apply_flag(name, on),
         }
         true
     }

@@ -3,7 +3,7 @@
 use std::sync::Mutex;
 
 use xgcc_gimple::{Capabilities, Definition, Linkage, Module, SymbolId};
-use xgcc_support::{ByteOrder, Diagnostic};
+use xgcc_support::{ByteOrder, Diagnostic, FloatLiberties};
 
 use crate::CallGraph;
 
@@ -13,12 +13,15 @@ pub struct Options {
     /// 0 to 3.
     pub level: u8,
     pub for_size: bool,
+    /// `-Og`.
+    pub for_debugging: bool,
     /// Cleared by `-fno-inline`, which leaves only `always_inline`.
     pub inline: bool,
     /// The code may go into a shared library, where another definition can take the place of a public one.
     pub shared_library: bool,
     /// `-frounding-math`: inexact arithmetic is left for run time.
     pub rounding_math: bool,
+    pub float: FloatLiberties,
     /// Whether SSA values remember their variables, for dumps.
     pub keeps_names: bool,
     pub byte_order: ByteOrder,

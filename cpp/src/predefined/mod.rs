@@ -133,23 +133,17 @@ fn position_independence(options: &Options) -> (u8, bool) {
 
 /// What the floating-point flags promise and give up.
 fn arithmetic(definitions: &mut Definitions, options: &Options) {
-    let is_fast = options.flag("fast-math").unwrap_or(options.optimization == "fast");
-    let is_unsafe = options.flag("unsafe-math-optimizations").unwrap_or(is_fast);
-    let is_finite = options.flag("finite-math-only").unwrap_or(is_fast);
-    let has_signed_zeros = options.flag("signed-zeros").unwrap_or(!is_unsafe);
-    let has_traps = options.flag("trapping-math").unwrap_or(!is_unsafe);
-    let sets_errno = options.flag("math-errno").unwrap_or(!is_fast);
-    let uses_reciprocals = options.flag("reciprocal-math").unwrap_or(is_unsafe);
-    definitions.announce(is_unsafe && is_finite && !sets_errno && !has_signed_zeros && !has_traps, &["__FAST_MATH__"]);
-    definitions.announce(!sets_errno, &["__NO_MATH_ERRNO__"]);
-    definitions.announce(!has_signed_zeros, &["__NO_SIGNED_ZEROS__"]);
-    definitions.announce(!has_traps, &["__NO_TRAPPING_MATH__"]);
-    definitions.announce(uses_reciprocals, &["__RECIPROCAL_MATH__"]);
-    definitions.announce(options.flag("associative-math").unwrap_or(is_unsafe), &["__ASSOCIATIVE_MATH__"]);
+    let float = options.language.float;
+    definitions.announce(float.may_reassociate() && float.finite && float.no_errno, &["__FAST_MATH__"]);
+    definitions.announce(float.no_errno, &["__NO_MATH_ERRNO__"]);
+    definitions.announce(float.unsigned_zeros, &["__NO_SIGNED_ZEROS__"]);
+    definitions.announce(float.no_traps, &["__NO_TRAPPING_MATH__"]);
+    definitions.announce(float.reciprocal, &["__RECIPROCAL_MATH__"]);
+    definitions.announce(float.associative, &["__ASSOCIATIVE_MATH__"]);
     definitions.announce(options.flag("rounding-math") == Some(true), &["__ROUNDING_MATH__"]);
     definitions.announce(options.flag("signaling-nans") == Some(true), &["__SUPPORT_SNAN__"]);
-    definitions.define("__FINITE_MATH_ONLY__", u8::from(is_finite));
-    let conformance = if is_unsafe || is_finite || uses_reciprocals || !has_signed_zeros { 0 } else { 2 };
+    definitions.define("__FINITE_MATH_ONLY__", u8::from(float.finite));
+    let conformance = if float.associative || float.finite || float.reciprocal || float.unsigned_zeros { 0 } else { 2 };
     definitions.define("__GCC_IEC_559", conformance);
     definitions.define("__GCC_IEC_559_COMPLEX", conformance);
 }

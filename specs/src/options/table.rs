@@ -76,6 +76,8 @@ pub const OPTIONS: &[OptionRow] = &[
     flag("builtin", "Know the library's functions."),
     option("fno-builtin-", "Do not know this function.").takes(Joined),
     flag("rounding-math", "Allow for any rounding mode."),
+    flag("fast-math unsafe-math-optimizations finite-math-only associative-math reciprocal-math math-errno \
+          signed-zeros trapping-math", "Give up guarantees of IEEE arithmetic for speed."),
     flag("fp-contract=", "Allow fused operations.").values(Values::OneOf("off on fast")),
     flag("exceptions", "Run cleanups while unwinding."),
 
@@ -111,6 +113,8 @@ pub const OPTIONS: &[OptionRow] = &[
     // Looking inside the compiler
     flag("checking", "Verify the program after each pass."),
     option("fdump-tree- fdump-rtl-", "Dump the program after a pass, or after all.").takes(Joined),
+    option("fdisable-tree- fdisable-rtl- fdisable-ipa-", "Leave out a pass.").takes(Joined),
+    flag("opt-bisect-limit=", "Run only this many optional passes.").values(Values::Number),
     option("dp", "Name each instruction's pattern in the assembly."),
     flag("track-macro-expansion=", "With 0, report a macro's tokens where the macro is used.").values(Values::Number),
     flag("time-report", "Report the time of each pass."),
@@ -158,8 +162,7 @@ pub const OPTIONS: &[OptionRow] = &[
           diagnostics-plain-output diagnostics-show-line-numbers message-length= show-column max-errors= \
           track-macro-expansion verbose-asm ident working-directory",
          "The look of messages and listings.").support(Ignored).negated(Ignored),
-    flag("fast-math unsafe-math-optimizations finite-math-only associative-math reciprocal-math math-errno \
-          signed-zeros trapping-math cx-limited-range float-store excess-precision=",
+    flag("cx-limited-range float-store excess-precision=",
          "Arithmetic stays exact.").support(Ignored).negated(Ignored),
     flag("aggressive-loop-optimizations align-functions align-functions= align-jumps align-jumps= align-labels \
           align-labels= align-loops align-loops= allow-store-data-races asynchronous-unwind-tables auto-inc-dec \

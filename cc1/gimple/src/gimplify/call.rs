@@ -110,6 +110,9 @@ impl Body<'_, '_> {
             && self.target.has_instruction(root, ty)
         {
             let quick = self.emit(root, ty, &[argument]);
+            if self.unit.options.float.no_errno {
+                return quick;
+            }
             let is_negative = self.compare_constant(Condition::Lt, argument, 0);
             let careful = self.rarely(is_negative, |body| body.emit_call(site, operands));
             return self.phi(ty, &[quick, careful]);

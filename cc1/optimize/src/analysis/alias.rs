@@ -90,10 +90,6 @@ impl Reference {
             && self.offset <= other.offset
             && other.offset + other.size <= self.offset + self.size
     }
-
-    pub fn is_same(&self, other: &Reference) -> bool {
-        self.size == other.size && self.covers(other)
-    }
 }
 
 fn extent(function: &Function, size: Value) -> i64 {

@@ -39,7 +39,7 @@ impl Folder<'_> {
             }
             Builtin::Memmove if self.constant_bytes(source).is_none() => return None,
             Builtin::Memcpy | Builtin::Mempcpy | Builtin::Memmove => {
-                drop(self.emit(Code::CopyMemory(access), Type::VOID, arguments))
+                self.emit(Code::CopyMemory(access), Type::VOID, arguments);
             }
             Builtin::Memset => {
                 let byte = self.resize(source, Type::I8, Signedness::Unsigned);

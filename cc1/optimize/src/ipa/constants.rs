@@ -21,6 +21,9 @@ enum Argument {
 
 type Arguments = SmallVec<[Argument; 6]>;
 
+/// The position of the caller among the functions, the statement, and the callee.
+type DirectCall = (usize, Value, SymbolId);
+
 pub fn propagate_arguments(program: &mut Program, _: &Options) {
     let (arguments, calls) = survey(program);
     let mut is_needed = SecondaryMap::<SymbolId, SmallVec<[bool; 8]>>::new();
@@ -38,8 +41,8 @@ pub fn propagate_arguments(program: &mut Program, _: &Options) {
     }
 }
 
-/// What is passed to each function whose calls are all known, and every direct call with its caller's position.
-fn survey(program: &Program) -> (SecondaryMap<SymbolId, Option<Arguments>>, Vec<(usize, Value, SymbolId)>) {
+/// What is passed to each function whose calls are all known, and every such call.
+fn survey(program: &Program) -> (SecondaryMap<SymbolId, Option<Arguments>>, Vec<DirectCall>) {
     let (module, mut calls) = (&program.module, Vec::new());
     let (mut arguments, mut signatures) = (SecondaryMap::<_, Option<Arguments>>::new(), SecondaryMap::new());
     for function in &program.functions {

@@ -80,8 +80,20 @@ fn last_mentions(body: &Body) -> Vec<Option<u32>> {
 impl Checker<'_> {
     fn run_block(&mut self, block: BlockId) {
         self.disturbed = RegSet::EMPTY;
-        let mut originals = self.before.blocks.get(block).map_or(&[][..], |block| &block.insns).iter();
-        for insn in &self.after.blocks[block].insns {
+        let (before, insns) = (self.before, &self.after.blocks[block].insns);
+        let is_inserted =
+            |insn: &Insn| insn.first as usize >= before.operands.len() && !insn.pattern.operands.is_empty();
+        let mut originals = before.blocks.get(block).map_or(&[][..], |block| &block.insns).iter().peekable();
+        let mut kept = insns.iter().filter(|insn| !is_inserted(insn)).peekable();
+        for insn in insns {
+            // What was dropped counts first, so that the moves that follow carry its facts.
+            let is_next_kept =
+                |original: &Insn, next: &&Insn| original.first == next.first && original.is(next.pattern);
+            while let Some(dropped) =
+                originals.next_if(|original| !kept.peek().is_some_and(|next| is_next_kept(original, next)))
+            {
+                self.run_dropped(dropped);
+            }
             let operands = self.after.operands(insn);
             let is_allocated = operands.iter().flat_map(Operand::registers).all(Reg::is_hard);
             assert!(
@@ -89,16 +101,11 @@ impl Checker<'_> {
                 "`{}` cannot take {operands:?}",
                 insn.pattern.name
             );
-            if insn.first as usize >= self.before.operands.len() && !operands.is_empty() {
+            if is_inserted(insn) {
                 self.run_inserted(insn);
-                continue;
-            }
-            loop {
-                let original = originals.next().expect("the insns keep their order");
-                if original.first == insn.first && original.is(insn.pattern) {
-                    break self.run_kept(insn);
-                }
-                self.run_dropped(original);
+            } else {
+                kept.next().and(originals.next()).expect("the insns keep their order");
+                self.run_kept(insn);
             }
         }
         originals.for_each(|original| self.run_dropped(original));
