@@ -57,7 +57,7 @@ pub const PIPELINE: &[Stage] = &[
         gimple("ivopts",            Level(1),   "ivopts",                   optimize::optimize_induction_variables),
         gimple("divide",            Optimizing, "",                         optimize::divide_by_constants),
         gimple("fre7",              Level(1),   "tree-fre",                 optimize::eliminate_redundancies),
-        gimple("multiply",          Optimizing, "",                         optimize::multiply_by_constants),
+        gimple("multiply",          Speed(1),   "",                         optimize::multiply_by_constants),
         gimple("dce5",              Optimizing, "tree-dce",                 optimize::eliminate_dead_code),
         gimple("sink",              Level(1),   "tree-sink",                optimize::sink_statements),
         gimple("tailc",             Level(2),   "optimize-sibling-calls",   optimize::mark_tail_calls),
