@@ -5,7 +5,7 @@
 use std::path::PathBuf;
 
 use clap::Parser;
-use xgcc_support::{Architecture, Diagnostics, LanguageOptions, TargetFacts};
+use xgcc_support::{Architecture, Diagnostics, FloatLiberties, LanguageOptions, TargetFacts};
 
 use crate::PROGRAM;
 
@@ -175,12 +175,18 @@ impl Arguments {
             for_size: matches!(self.optimization.as_str(), "s" | "z"),
             for_debugging: self.optimization == "g",
             inline: self.switch("inline").unwrap_or(true),
-            float: language.float,
+            float: FloatLiberties { contracts: self.contracts(language), ..language.float },
             shared_library: self.is_on("PIC") || self.is_on("pic"),
             rounding_math: language.rounding_math,
             keeps_names: self.flags.iter().any(|flag| flag.starts_with("dump-tree-")),
             byte_order: facts.byte_order,
         }
+    }
+
+    /// The strict dialects do not fuse operations unless they are asked to.
+    fn contracts(&self, language: &LanguageOptions) -> bool {
+        let choice = self.flags.iter().rev().find_map(|flag| flag.strip_prefix("fp-contract="));
+        choice.map_or(language.gnu || language.float.associative, |choice| choice == "fast")
     }
 
     fn back_end(&self, optimizer: &xgcc_optimize::Options) -> xgcc_rtl::Options {

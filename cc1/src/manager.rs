@@ -59,7 +59,7 @@ impl<'a> Manager<'a> {
                     self.phase(pass.name, || (pass.run)(&mut program, &self.settings.optimizer));
                 }
                 Stage::WholeUnit(_) => {}
-                Stage::Output(gimple, rtl) => assembly.extend(self.output(gimple, rtl, &mut program, &target)),
+                Stage::Output(gimple, rtl) => assembly.extend(self.output(gimple, rtl, &mut program)),
             }
         }
         Ok((!has_failed(&mut program)).then_some(assembly))
@@ -97,20 +97,14 @@ impl<'a> Manager<'a> {
         program.functions = graph.into_functions();
     }
 
-    fn output(
-        &self,
-        gimple: &[GimplePass],
-        rtl: &[RtlPass],
-        program: &mut Program,
-        target: &dyn Capabilities,
-    ) -> Vec<Vec<u8>> {
-        let context = Context::new(&program.module, target, &self.settings.optimizer);
+    fn output(&self, gimple: &[GimplePass], rtl: &[RtlPass], program: &mut Program) -> Vec<Vec<u8>> {
         let back_end = xgcc_rtl::Context::new(
             self.settings.target(),
             &self.settings.facts,
             &program.module,
             &self.settings.back_end,
         );
+        let context = Context::new(&program.module, &back_end, &self.settings.optimizer);
         let mut pieces = self.threads.map(std::mem::take(&mut program.functions), |function| {
             self.run_rtl(rtl, self.run_gimple(gimple, function, &context), &back_end, &context)
         });

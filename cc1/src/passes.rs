@@ -13,6 +13,7 @@ pub const PIPELINE: &[Stage] = &[
     // Into SSA form, and down to the size by which the inliner judges.
     Stage::EachFunction(&[
         gimple("cfg",               Required,   "",                         optimize::cleanup_cfg),
+        gimple("intrinsic",         Required,   "",                         optimize::replace_scalars_in_intrinsic),
         gimple("ssa",               Optimizing, "",                         optimize::replace_scalars),
         gimple("compact1",          Optimizing, "",                         optimize::compact),
         gimple("fre1",              Optimizing, "tree-fre",                 optimize::eliminate_redundancies),
@@ -51,6 +52,7 @@ pub const PIPELINE: &[Stage] = &[
     Stage::WholeUnit(unit("remove-symbols2",     Required,   "",                         optimize::remove_unreachable_symbols)),
     Stage::Output(&[
         gimple("compact3",          Optimizing, "",                         optimize::compact),
+        gimple("math",              Optimizing, "",                         optimize::expand_mathematics),
         gimple("ifcombine",         Level(1),   "",                         optimize::combine_conditions),
         gimple("phiopt2",           Level(1),   "ssa-phiopt",               optimize::convert_branches),
         gimple("lim",               Level(1),   "tree-loop-im",             optimize::move_invariants),
@@ -58,6 +60,7 @@ pub const PIPELINE: &[Stage] = &[
         gimple("divide",            Optimizing, "",                         optimize::divide_by_constants),
         gimple("fre7",              Level(1),   "tree-fre",                 optimize::eliminate_redundancies),
         gimple("multiply",          Speed(1),   "",                         optimize::multiply_by_constants),
+        gimple("fma",               Level(2),   "expensive-optimizations",  optimize::fuse_multiply_add),
         gimple("dce5",              Optimizing, "tree-dce",                 optimize::eliminate_dead_code),
         gimple("sink",              Level(1),   "tree-sink",                optimize::sink_statements),
         gimple("tailc",             Level(2),   "optimize-sibling-calls",   optimize::mark_tail_calls),
@@ -68,6 +71,7 @@ pub const PIPELINE: &[Stage] = &[
         rtl("ree",                  Optimizing, "ree",                      rtl::remove_extensions),
         rtl("loop2_invariant",      Level(1),   "move-loop-invariants",     rtl::hoist_invariants),
         rtl("ira",                  Required,   "",                         rtl::allocate_registers),
+        rtl("vzeroupper",           Required,   "",                         rtl::clear_upper_vectors),
         rtl("pro_and_epilogue",     Required,   "",                         rtl::lay_out_frame),
         rtl("jump2",                Required,   "",                         rtl::clean_up_cfg),
         rtl("peephole2",            Required,   "",                         rtl::peephole),

@@ -33,6 +33,23 @@ bitflags::bitflags! {
         const ZBA = 1 << 22;
         const ZBB = 1 << 23;
         const ZBS = 1 << 24;
+        /// SHA-1 and SHA-256.
+        const SHA = 1 << 25;
+        const RDRND = 1 << 26;
+        const RDSEED = 1 << 27;
+        const ADX = 1 << 28;
+        const XSAVE = 1 << 29;
+        const PREFETCHW = 1 << 30;
+        const CLFLUSHOPT = 1 << 31;
+        const CLWB = 1 << 32;
+        const FSGSBASE = 1 << 33;
+        const VAES = 1 << 34;
+        const VPCLMULQDQ = 1 << 35;
+        /// AArch64's name for AES and SHA together.
+        const CRYPTO = 1 << 36;
+        const DOT_PRODUCT = 1 << 37;
+        /// AArch64's rounding doubling multiply-accumulate.
+        const RDMA = 1 << 38;
     }
 }
 
@@ -62,13 +79,15 @@ macro_rules! features {
 const X86_FEATURES: &[FeatureDescription] = features![
     MMX "mmx" "__MMX__" [],
     POPCNT "popcnt" "__POPCNT__" [],
+    CRC "crc32" "__CRC32__" [],
+    XSAVE "xsave" "__XSAVE__" [],
     SSE "sse" "__SSE__" [],
     SSE2 "sse2" "__SSE2__" [SSE],
     SSE3 "sse3" "__SSE3__" [SSE2],
     SSSE3 "ssse3" "__SSSE3__" [SSE3],
     SSE4_1 "sse4.1" "__SSE4_1__" [SSSE3],
-    SSE4_2 "sse4.2" "__SSE4_2__" [SSE4_1 POPCNT],
-    AVX "avx" "__AVX__" [SSE4_2],
+    SSE4_2 "sse4.2" "__SSE4_2__" [SSE4_1 POPCNT CRC],
+    AVX "avx" "__AVX__" [SSE4_2 XSAVE],
     AVX2 "avx2" "__AVX2__" [AVX],
     FMA "fma" "__FMA__" [AVX],
     F16C "f16c" "__F16C__" [AVX],
@@ -79,11 +98,26 @@ const X86_FEATURES: &[FeatureDescription] = features![
     CX16 "cx16" "__GCC_HAVE_SYNC_COMPARE_AND_SWAP_16" [],
     AES "aes" "__AES__" [SSE2],
     PCLMUL "pclmul" "__PCLMUL__" [SSE2],
+    SHA "sha" "__SHA__" [SSE2],
+    RDRND "rdrnd" "__RDRND__" [],
+    RDSEED "rdseed" "__RDSEED__" [],
+    ADX "adx" "__ADX__" [],
+    PREFETCHW "prfchw" "__PRFCHW__" [],
+    CLFLUSHOPT "clflushopt" "__CLFLUSHOPT__" [],
+    CLWB "clwb" "__CLWB__" [],
+    FSGSBASE "fsgsbase" "__FSGSBASE__" [],
+    VAES "vaes" "__VAES__" [],
+    VPCLMULQDQ "vpclmulqdq" "__VPCLMULQDQ__" [],
 ];
 
 const AARCH64_FEATURES: &[FeatureDescription] = features![
     LSE "lse" "__ARM_FEATURE_ATOMICS" [],
     CRC "crc" "__ARM_FEATURE_CRC32" [],
+    AES "aes" "__ARM_FEATURE_AES" [],
+    SHA "sha2" "__ARM_FEATURE_SHA2" [],
+    CRYPTO "crypto" "__ARM_FEATURE_CRYPTO" [AES SHA],
+    DOT_PRODUCT "dotprod" "__ARM_FEATURE_DOTPROD" [],
+    RDMA "rdma" "__ARM_FEATURE_QRDMX" [],
 ];
 
 const RISCV_FEATURES: &[FeatureDescription] = features![
@@ -117,6 +151,30 @@ impl TargetFacts {
         let affected = if is_on { self.with_requirements(feature) } else { self.with_dependents(feature) };
         self.features.set(affected, is_on);
         self.explicit_features |= affected;
+        true
+    }
+
+    /// Applies the list in a `target` attribute or pragma, such as `avx2,no-fma` or `+crc`. The error is the item
+    /// that is not known.
+    pub fn apply_target_list<'a>(&mut self, list: &'a str) -> Result<(), &'a str> {
+        let is_tuning = |item: &str| matches!(item, "" | "default" | "fpmath=sse") || item.starts_with("tune=");
+        for item in list.split(',').map(str::trim).filter(|item| !is_tuning(item)) {
+            let is_known = match item.strip_prefix('+') {
+                Some(extensions) => extensions.split('+').all(|extension| self.apply_extension(extension)),
+                None => self.apply_machine_flag(item) || item.starts_with("no-avx512"),
+            };
+            is_known.then_some(()).ok_or(item)?;
+        }
+        Ok(())
+    }
+
+    /// Applies AArch64's `crc`, `nocrc` or `nothing`.
+    fn apply_extension(&mut self, extension: &str) -> bool {
+        match extension.strip_prefix("no") {
+            Some("thing") => self.known_features().iter().for_each(|known| self.features -= known.feature),
+            Some(name) => return self.apply_machine_flag(&format!("no-{name}")),
+            None => return matches!(extension, "fp" | "simd") || self.apply_machine_flag(extension),
+        }
         true
     }
 

@@ -15,6 +15,8 @@ pub struct FloatLiberties {
     pub reciprocal: bool,
     /// The mathematical functions need not set `errno`.
     pub no_errno: bool,
+    /// A product and a sum may be rounded once, even across statements.
+    pub contracts: bool,
 }
 
 impl FloatLiberties {

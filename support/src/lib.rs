@@ -12,6 +12,7 @@ pub mod ice;
 pub mod interner;
 pub mod language;
 mod name_index;
+pub mod processor_model;
 mod processors;
 pub mod source_map;
 pub mod target;

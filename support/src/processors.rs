@@ -7,6 +7,10 @@ const LEVEL_2: F = LEVEL_1.union(F::SSE4_2).union(F::CX16);
 const LEVEL_3: F =
     LEVEL_2.union(F::AVX2).union(F::FMA).union(F::F16C).union(F::BMI).union(F::BMI2).union(F::LZCNT).union(F::MOVBE);
 
+const HASWELL: F = LEVEL_3.union(F::PCLMUL).union(F::RDRND).union(F::FSGSBASE);
+const BROADWELL: F = HASWELL.union(F::ADX).union(F::RDSEED).union(F::PREFETCHW);
+const SKYLAKE: F = BROADWELL.union(F::AES).union(F::CLFLUSHOPT);
+
 /// Names, separated by spaces, and what they have of the features that xgcc knows.
 type Table = &'static [(&'static str, F)];
 
@@ -18,11 +22,13 @@ const X86_PROCESSORS: Table = &[
     ("westmere silvermont", LEVEL_2.union(F::PCLMUL)),
     ("sandybridge ivybridge", LEVEL_2.union(F::PCLMUL).union(F::AVX)),
     ("x86-64-v3 x86-64-v4", LEVEL_3),
-    ("haswell core-avx2 broadwell", LEVEL_3.union(F::PCLMUL)),
+    ("haswell core-avx2", HASWELL),
+    ("broadwell", BROADWELL),
+    ("skylake skylake-avx512 cascadelake", SKYLAKE),
+    ("znver1 znver2", SKYLAKE.union(F::SHA)),
     (
-        "skylake skylake-avx512 cascadelake icelake-client icelake-server tigerlake alderlake sapphirerapids znver1 \
-         znver2 znver3",
-        LEVEL_3.union(F::PCLMUL).union(F::AES),
+        "icelake-client icelake-server tigerlake alderlake sapphirerapids znver3",
+        SKYLAKE.union(F::SHA).union(F::VAES).union(F::VPCLMULQDQ),
     ),
 ];
 
@@ -32,13 +38,12 @@ const AARCH64_PROCESSORS: Table = &[
     (
         "armv8.1-a armv8.2-a armv8.3-a armv8.4-a armv8.5-a armv8.6-a armv8.7-a armv8.8-a armv9-a cortex-a55 cortex-a75 \
          cortex-a76 cortex-a77 cortex-a78 cortex-x1 neoverse-n1 neoverse-n2 neoverse-v1",
-        F::CRC.union(F::LSE),
+        F::CRC.union(F::LSE).union(F::RDMA),
     ),
 ];
 
 /// Extensions that may be named and that change nothing in our code.
-const UNUSED_AARCH64_EXTENSIONS: &str =
-    "fp simd crypto aes sha2 sha3 sm4 fp16 fp16fml rdma rcpc dotprod sve sve2 i8mm bf16";
+const UNUSED_AARCH64_EXTENSIONS: &str = "fp simd sha3 sm4 fp16 fp16fml rcpc sve sve2 i8mm bf16";
 const UNUSED_RISCV_EXTENSIONS: &str = "zicsr zifencei zmmul zbc";
 
 /// The features of the processor called `name`.
@@ -113,6 +118,11 @@ fn host_features(target: &TargetFacts) -> F {
             "abm" => "lzcnt",
             "bmi1" => "bmi",
             "pclmulqdq" => "pclmul",
+            "sha_ni" => "sha",
+            "rdrand" => "rdrnd",
+            "3dnowprefetch" => "prfchw",
+            "asimddp" => "dotprod",
+            "asimdrdm" => "rdma",
             "atomics" => "lse",
             "crc32" => "crc",
             _ if word.starts_with("rv64") => return word.split('_').collect(),

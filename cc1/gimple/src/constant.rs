@@ -73,6 +73,20 @@ impl Function {
         i64::try_from(ty.sign_extend(self.as_constant(value).filter(|_| ty.is_integral())?)).ok()
     }
 
+    /// The bits of each lane of a vector whose lanes are all constants.
+    pub fn constant_lanes(&self, vector: Value) -> Option<Vec<u64>> {
+        let ty = self[vector].ty;
+        match (self[vector].code, self.as_constant(vector)) {
+            (Code::BuildVector, _) => {
+                self.operands(vector).iter().map(|&lane| Some(self.as_constant(self.resolve(lane))? as u64)).collect()
+            }
+            (_, bits) => {
+                let bits = bits.filter(|_| ty.is_vector())?;
+                Some((0..ty.lanes()).map(|lane| (bits >> (lane * ty.bits()) & ty.mask()) as u64).collect())
+            }
+        }
+    }
+
     pub fn as_address(&self, value: Value) -> Option<Address> {
         let Code::Address(id) = self[value].code else { return None };
         Some(self.constants.addresses[id])

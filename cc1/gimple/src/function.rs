@@ -10,7 +10,7 @@ use std::ops::{Index, IndexMut, Range};
 use bitflags::bitflags;
 use cranelift_entity::{PrimaryMap, entity_impl};
 use rustc_hash::FxHashMap;
-use xgcc_support::{Location, Symbol};
+use xgcc_support::{CpuFeatures, Location, Symbol};
 
 use crate::constant::Constants;
 use crate::{
@@ -47,6 +47,12 @@ bitflags! {
         const OPAQUE = 1 << 7;
         /// Everything that it calls is to be inlined.
         const FLATTEN = 1 << 8;
+        /// A thin wrapper, as an intrinsic is, that the user does not want to see.
+        const ARTIFICIAL = 1 << 9;
+        const INTRINSIC = Self::ARTIFICIAL.bits() | Self::ALWAYS_INLINE.bits();
+/// It asks for a stack protector, or for none.
+        const STACK_PROTECT = 1 << 10;
+        const NO_STACK_PROTECTOR = 1 << 11;
     }
 }
 
@@ -57,8 +63,8 @@ pub struct Function {
     pub flags: FunctionFlags,
     pub location: Location,
     pub pointer_type: Type,
-    /// The CPU features that a `target` attribute turns on or off, as the user wrote them: `sse4.2,no-popcnt`.
-    pub target_features: Option<Box<str>>,
+    /// The CPU features that it may use: those of the command line, as its `target` attribute changes them.
+    pub features: CpuFeatures,
     pub slots: PrimaryMap<Slot, SlotData>,
     pub calls: PrimaryMap<CallId, CallSite>,
     pub asms: PrimaryMap<AsmId, Asm>,
@@ -83,7 +89,7 @@ impl Function {
             flags: FunctionFlags::empty(),
             location,
             pointer_type,
-            target_features: None,
+            features: CpuFeatures::empty(),
             slots: PrimaryMap::new(),
             calls: PrimaryMap::new(),
             asms: PrimaryMap::new(),

@@ -35,7 +35,7 @@ pub use module::{
     Variable, Visibility,
 };
 pub use statement::{
-    Access, AtomicOperation, BinaryOperation, Code, Condition, Conversion, MemoryOrder, Question, Signedness,
+    Access, AtomicOperation, BinaryOperation, Code, Condition, Conversion, MemoryOrder, Question, Rounding, Signedness,
     Statement, StatementFlags, UnaryOperation, Value, Volatility,
 };
 pub use text::Printer;
@@ -50,4 +50,13 @@ pub trait Capabilities: Sync {
     /// Whether the target has an instruction for the operation on operands of this type.
     /// Expand handles every operation; this only says which ones are cheap.
     fn has_instruction(&self, code: Code, ty: Type) -> bool;
+
+    /// The same, with the CPU features of one function.
+    fn has_instruction_in(&self, function: &Function, code: Code, ty: Type) -> bool;
+
+    /// What some arithmetic, loads and stores of a function would cost to run once, where a simple instruction
+    /// costs 4. Only the last stage of passes can know.
+    fn cost(&self, _function: &Function, _statements: &[Value]) -> Option<u32> {
+        None
+    }
 }

@@ -76,8 +76,13 @@ pub enum Code {
     Overflows(BinaryOperation, Signedness),
     /// \[truth value, if true, if false\]
     Select,
-    /// \[a, b, c\] `a * b + c`, rounded once. Only where the target has the instruction.
-    FusedMultiplyAdd,
+    /// \[a, b, c\] `±(a * b) ± c`, rounded once. Only where the target has the instruction.
+    FusedMultiplyAdd {
+        negates_product: bool,
+        negates_addend: bool,
+    },
+    /// \[value\] Floating point rounded to a whole number. Only where the target has the instruction.
+    Round(Rounding),
 
     /// \[one per lane\]
     BuildVector,
@@ -87,6 +92,12 @@ pub enum Code {
     InsertLane(u32),
     /// \[first, second, indices\] Lanes picked from both vectors, each index taken modulo twice the lane count.
     Shuffle,
+    /// \[mask, if set, if clear\] Chooses lane by lane. The mask is what a comparison of such vectors gives.
+    Blend,
+    /// \[vector\] Its first lanes (0) or its last (1), half of them.
+    ExtractHalf(u32),
+    /// \[first lanes, last lanes\]
+    Concatenate,
 
     /// \[base\]
     Load(Access),
@@ -177,8 +188,12 @@ impl Code {
     /// Whether the result depends on the operands alone, and nothing else happens but perhaps a trap.
     pub fn is_arithmetic(self) -> bool {
         use Code::*;
-        matches!(self, Unary(_) | Binary(_) | Convert(_) | Compare(_) | Overflows(..) | Select | FusedMultiplyAdd)
-            || matches!(self, BuildVector | ExtractLane(_) | InsertLane(_) | Shuffle)
+        matches!(self, Unary(_) | Binary(_) | Convert(_) | Compare(_) | Overflows(..) | Select)
+            || matches!(self, FusedMultiplyAdd { .. } | Round(_))
+            || matches!(
+                self,
+                BuildVector | ExtractLane(_) | InsertLane(_) | Shuffle | Blend | ExtractHalf(_) | Concatenate
+            )
     }
 }
 
@@ -190,6 +205,15 @@ pub enum Question {
     ObjectSize(u8),
     /// `__builtin_va_arg_pack_len`.
     ArgumentPackLength,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+pub enum Rounding {
+    Down,
+    Up,
+    TowardZero,
+    /// As the rounding mode says.
+    Current,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]

@@ -120,6 +120,9 @@ fn has_right_types(function: &Function, value: Value) -> bool {
             left == right && (ty == Type::BOOL) != left.is_vector()
         }
         (Code::Select, &[condition, first, second]) => condition == Type::BOOL && first == ty && second == ty,
+        (Code::Blend, &[mask, first, second]) => mask == ty.as_integer() && first == ty && second == ty,
+        (Code::ExtractHalf(_), &[whole]) => whole == ty.vector(ty.lanes() * 2),
+        (Code::Concatenate, &[low, high]) => low == high && ty == low.vector(low.lanes() * 2),
         (Code::Phi, types) => types.iter().all(|&argument| argument == ty),
         (Code::BuildVector, types) => types.len() == ty.lanes() as usize && types.iter().all(|&lane| lane == ty.lane()),
         (Code::Load(_), &[base]) => base.is_pointer() && ty != Type::BOOL,

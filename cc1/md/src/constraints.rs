@@ -18,18 +18,19 @@ impl<'a> ConstraintWriter<'a> {
         ConstraintWriter { definitions, tests: BTreeMap::new() }
     }
 
-    /// The number of alternatives, and for each in turn the constraint of each operand.
+    /// The number of alternatives, and for each in turn the constraint of each operand. An operand with one
+    /// constraint has it in every alternative.
     pub fn alternatives(&mut self, operands: &[Operand]) -> Result<(usize, Vec<String>)> {
         let constrained = || operands.iter().filter(|operand| !operand.constraint.is_empty());
         let count_of = |operand: &Operand| operand.constraint.split(',').count();
-        let count = constrained().map(count_of).next().unwrap_or(1);
-        if let Some(odd) = constrained().find(|operand| count_of(operand) != count) {
+        let count = constrained().map(count_of).max().unwrap_or(1);
+        if let Some(odd) = constrained().find(|operand| ![1, count].contains(&count_of(operand))) {
             return Err(odd.place.error(format!("expected {count} alternatives, as the other operands have")));
         }
         let mut table = Vec::new();
         for alternative in 0..count {
             for operand in operands {
-                let letters = operand.constraint.split(',').nth(alternative).unwrap_or("");
+                let letters = operand.constraint.split(',').nth(alternative).unwrap_or(&operand.constraint);
                 table.push(self.constraint(letters.trim(), operands.len(), &operand.place)?);
             }
         }
@@ -40,7 +41,9 @@ impl<'a> ConstraintWriter<'a> {
     pub fn named(&mut self) -> Vec<String> {
         let definitions = self.definitions;
         let entry = |(name, constraint): (&'a String, &Constraint)| match constraint {
-            Constraint::Registers(set) => format!("({name:?}, Constraint::new({set}, None, None))"),
+            Constraint::Registers(set, features) => {
+                format!("({name:?}, Constraint::new({set}, None, None){})", requirement(features))
+            }
             Constraint::Test(_) => {
                 format!("({name:?}, Constraint::new(RegSet::EMPTY, None, {}))", self.test(vec![name]))
             }
@@ -74,19 +77,22 @@ impl<'a> ConstraintWriter<'a> {
             }
             return Ok(format!("Constraint::new(RegSet::EMPTY, Some({tied}), None)"));
         }
-        let (mut registers, mut tests) = ("RegSet::EMPTY".to_owned(), Vec::new());
+        let (mut registers, mut tests, mut needs) = ("RegSet::EMPTY".to_owned(), Vec::new(), String::new());
         while !letters.is_empty() {
             let known = self.definitions.constraints.iter().filter(|(name, _)| letters.starts_with(name.as_str()));
             let (name, constraint) = known
                 .max_by_key(|(name, _)| name.len())
                 .ok_or_else(|| place.error(format!("unknown constraint `{letters}`")))?;
             match constraint {
-                Constraint::Registers(set) => registers += &format!(".union({set})"),
+                Constraint::Registers(set, features) => {
+                    registers += &format!(".union({set})");
+                    needs += &requirement(features);
+                }
                 Constraint::Test(_) => tests.push(name.as_str()),
             }
             letters = &letters[name.len()..];
         }
-        Ok(format!("Constraint::new({registers}, None, {})", self.test(tests)))
+        Ok(format!("Constraint::new({registers}, None, {}){needs}", self.test(tests)))
     }
 
     fn test(&mut self, names: Vec<&'a str>) -> String {
@@ -96,4 +102,8 @@ impl<'a> ConstraintWriter<'a> {
         let next = self.tests.len();
         format!("Some(constraint_{})", self.tests.entry(names).or_insert(next))
     }
+}
+
+fn requirement(features: &Option<String>) -> String {
+    features.as_ref().map(|features| format!(".requiring({features})")).unwrap_or_default()
 }

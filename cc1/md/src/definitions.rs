@@ -16,8 +16,8 @@ pub struct Definitions {
 }
 
 pub enum Constraint {
-    /// A Rust expression for a set of registers.
-    Registers(String),
+    /// Rust expressions for a set of registers, and for the CPU features that it needs, if any.
+    Registers(String, Option<String>),
     Test(Item),
 }
 
@@ -79,8 +79,10 @@ impl Definitions {
                 }
             }
             ("define_predicate", [name, test]) => drop(self.predicates.insert(name.text()?.to_owned(), test.clone())),
-            ("define_register_constraint", [name, registers, _]) => {
-                self.constraints.insert(name.text()?.to_owned(), Constraint::Registers(registers.text()?.to_owned()));
+            ("define_register_constraint", [name, registers, _, rest @ ..]) => {
+                let features = rest.first().map(Item::text).transpose()?.map(str::to_owned);
+                self.constraints
+                    .insert(name.text()?.to_owned(), Constraint::Registers(registers.text()?.to_owned(), features));
             }
             ("define_constraint" | "define_memory_constraint" | "define_address_constraint", [name, _, test]) => {
                 self.constraints.insert(name.text()?.to_owned(), Constraint::Test(test.clone()));

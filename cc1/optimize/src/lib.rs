@@ -30,14 +30,18 @@ pub use ipa::call_graph::CallGraph;
 pub use ipa::inline::inline_calls;
 pub use ipa::unreachable::remove_unreachable_symbols;
 pub use ipa::{constants::propagate_arguments, variables::classify_variables};
+pub use late::fuse::{expand_mathematics, fuse_multiply_add};
 pub use late::{division::divide_by_constants, multiplication::multiply_by_constants, sink::sink_statements};
 pub use loops::{
     header::copy_loop_headers, induction::optimize_induction_variables, invariant::move_invariants,
     unroll::unroll_completely,
 };
 pub use scalar::{
-    ccp::propagate_constants, dce::eliminate_dead_code, dse::eliminate_dead_stores, fre::eliminate_redundancies,
-    sra::replace_scalars,
+    ccp::propagate_constants,
+    dce::eliminate_dead_code,
+    dse::eliminate_dead_stores,
+    fre::eliminate_redundancies,
+    sra::{replace_scalars, replace_scalars_in_intrinsic},
 };
 pub use settle::{report_surviving_calls, settle_questions};
 pub use transplant::compact;

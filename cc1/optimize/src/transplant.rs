@@ -11,8 +11,7 @@ use crate::Context;
 /// side tables of later passes small, and their walks sequential in memory.
 pub fn compact(function: &mut Function, _: &Context) -> bool {
     let mut copy = Function::new(function.symbol, function.signature.clone(), function.pointer_type, function.location);
-    (copy.flags, copy.target_features, copy.labels) =
-        (function.flags, function.target_features.take(), function.labels.clone());
+    (copy.flags, copy.features, copy.labels) = (function.flags, function.features, function.labels.clone());
     let entry = copy.entry();
     Transplant::new(function, &mut copy).copy_body(entry);
     *function = copy;

@@ -41,7 +41,10 @@ pub struct Body {
     pub notes: Vec<Cfi>,
     /// How many of the notes are the prologue's.
     pub prologue_notes: usize,
-    pub pool: Vec<(Mode, u128)>,
+    /// Constants, each in pieces of 16 bytes from its low end.
+    pub pool: Vec<(Mode, [u128; 2])>,
+    /// The calls and returns that pass wide vectors in registers, by their [`Insn::extra`].
+    pub wide_transfers: Vec<u32>,
     /// The support routines that the function calls.
     pub runtime_names: Vec<Box<str>>,
     pub jump_tables: Vec<JumpTable>,
@@ -196,6 +199,7 @@ impl Body {
             notes: Vec::new(),
             prologue_notes: 0,
             pool: Vec::new(),
+            wide_transfers: Vec::new(),
             runtime_names: Vec::new(),
             jump_tables: Vec::new(),
             labels: Vec::new(),

@@ -81,7 +81,9 @@ impl Pattern {
             match (operand, constraint.tied.map(|other| &operands[usize::from(other)])) {
                 (Operand::Reg(a), Some(Operand::Reg(b))) => strictness.registers_tie(*a, *b),
                 (_, Some(other)) => operand == other,
-                (Operand::Reg(register), None) => strictness.register_fits(*register, constraint.registers),
+                (Operand::Reg(register), None) => {
+                    isa.contains(constraint.requires) && strictness.register_fits(*register, constraint.registers)
+                }
                 (_, None) => constraint.test.is_some_and(|test| test(operand, self.operands[number].mode, isa)),
             }
         })

@@ -106,6 +106,8 @@ pub struct Constraint {
     pub tied: Option<u8>,
     /// Which operands other than registers it allows.
     pub test: Option<Predicate>,
+    /// The CPU features without which no register meets it.
+    pub requires: Isa,
 }
 
 /// A node of a template.
@@ -263,7 +265,11 @@ impl Constraint {
     pub const ANY: Constraint = Constraint::new(RegSet::ALL, None, Some(any_operand));
 
     pub const fn new(registers: RegSet, tied: Option<u8>, test: Option<Predicate>) -> Constraint {
-        Constraint { registers, tied, test }
+        Constraint { registers, tied, test, requires: Isa::empty() }
+    }
+
+    pub const fn requiring(self, features: Isa) -> Constraint {
+        Constraint { requires: features, ..self }
     }
 }
 

@@ -25,6 +25,7 @@ mod parallel_move;
 mod peephole;
 mod register;
 mod target;
+mod upper_vectors;
 mod verify;
 
 pub use allocate::allocate_registers;
@@ -32,7 +33,7 @@ pub use body::{Block, BlockId, Body, CFI, Counts, Exit, FrameNeeds, Insn, JumpTa
 pub use cleanup::clean_up_cfg;
 pub use combine::combine;
 pub use dump::dump;
-pub use emit::{Argument, Call, Comparison, Emitter, Words, mode_of};
+pub use emit::{Argument, Call, Comparison, Emitter, Permutation, Words, mode_of};
 pub use expand::{TargetCapabilities, expand};
 pub use extension::remove_extensions;
 pub use frame::lay_out_frame;
@@ -47,6 +48,7 @@ pub use target::{
     CallLayout, Cfi, Context, FrameLayout, FrameRequest, Part, Place, Placement, Registers, SymbolReference, Syntax,
     Target,
 };
+pub use upper_vectors::clear_upper_vectors;
 pub use verify::verify;
 pub use xgcc_rtx::{Mode, Optab, RtxCode};
 

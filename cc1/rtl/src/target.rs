@@ -7,7 +7,7 @@ use xgcc_gimple::{Extension, Module, Passing, Signature, Signedness, TlsModel, T
 use xgcc_support::TargetFacts;
 
 use crate::description::Description;
-use crate::{Address, Anchor, Emitter, Isa, Mode, Operand, Options, Printer, Reg, RegSet};
+use crate::{Address, Anchor, Emitter, Isa, Mode, Operand, Options, Permutation, Printer, Reg, RegSet};
 
 pub trait Target: Sync {
     fn description(&self) -> &'static Description;
@@ -27,7 +27,7 @@ pub trait Target: Sync {
     /// The operand of a call of this symbol.
     fn callee(&self, emitter: &mut Emitter, symbol: SymbolReference) -> Operand;
 
-    fn lay_out_call(&self, signature: &Signature, module: &Module) -> CallLayout;
+    fn lay_out_call(&self, signature: &Signature, module: &Module, isa: Isa) -> CallLayout;
 
     /// At the entry of a variadic function, stores the argument registers. Gives what `va_start` needs to find them.
     fn save_variadic_registers(&self, emitter: &mut Emitter, layout: &CallLayout) -> Address;
@@ -45,6 +45,16 @@ pub trait Target: Sync {
     /// Prints an operand of a template, under the letter that follows the `%`, if there is one.
     /// Gives false if the letter does not apply to the operand.
     fn print_operand(&self, printer: &mut Printer, operand: &Operand, mode: Mode, modifier: Option<u8>) -> bool;
+
+    /// Prints a `%` and a letter that name no operand. Gives false if the letter means nothing.
+    fn print_punctuation(&self, _printer: &mut Printer, _letter: u8) -> bool {
+        false
+    }
+
+    /// Emits a fixed permutation of the bytes of two vectors, if the target has a way.
+    fn permute(&self, _emitter: &mut Emitter, _permutation: &Permutation) -> Option<Operand> {
+        None
+    }
 
     /// The register that inline assembly means by this name.
     fn register_named(&self, name: &str) -> Option<Reg>;

@@ -53,6 +53,7 @@ pub(super) fn define(definitions: &mut Definitions, options: &Options) {
         Architecture::X86_64 => {
             definitions.define(format_args!("__code_model_{}__", model.unwrap_or("small")), 1);
             definitions.announce(target.features.contains(CpuFeatures::SSE), &["__SSE_MATH__"]);
+            definitions.announce(target.features.contains(CpuFeatures::FMA), FUSED_MULTIPLY_ADD);
             definitions.announce(target.features.contains(CpuFeatures::SSE2), &["__SSE2_MATH__", "__MMX_WITH_SSE__"]);
         }
         Architecture::AArch64 => definitions.announce(true, FUSED_MULTIPLY_ADD),

@@ -105,7 +105,8 @@ pub const OPTIONS: &[OptionRow] = &[
     option("march=", "Use the instructions of this processor or architecture.").last_wins(),
     option("mcpu=", "The same, unless -march= is given.").last_wins().only_for("aarch64"),
     option("m64", "Generate 64-bit code.").only_for("x86_64"),
-    flag("sse3 ssse3 sse4 sse4.1 sse4.2 avx avx2 fma f16c popcnt lzcnt bmi bmi2 movbe cx16 aes pclmul",
+    flag("sse3 ssse3 sse4 sse4.1 sse4.2 avx avx2 fma f16c popcnt lzcnt bmi bmi2 movbe cx16 aes pclmul sha crc32 \
+          rdrnd rdseed adx xsave prfchw clflushopt clwb fsgsbase vaes vpclmulqdq",
          "Use this part of the x86 instruction set.").prefix("-m").only_for("x86_64"),
     option("mcmodel=medlow mcmodel=medany", "Choose RISC-V's code model.").row_wins().only_for("riscv64"),
     flag("relax", "Let the linker shorten RISC-V code.").prefix("-m").only_for("riscv64"),

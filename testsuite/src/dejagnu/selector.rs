@@ -22,8 +22,8 @@ const X86_64_KEYWORDS: &str = "\
     __float128 base_quadfloat_support dfp dfprt divmod float16 float16_runtime non_strict_align sse sse2 \
     sse2_runtime sse_runtime store_merge vect_int sync_char_short";
 const AARCH64_KEYWORDS: &str = "\
-    aarch64_little_endian float16 float16_runtime non_strict_align store_merge sync_char_short vect_int";
-const RISCV64_KEYWORDS: &str = "rv64";
+    aarch64_little_endian float16 float16_runtime non_strict_align store_merge sync_char_short vect_int fma_runtime";
+const RISCV64_KEYWORDS: &str = "rv64 fma_runtime";
 
 /// Evaluates a selector, given without its outer braces.
 pub fn holds(selector: &str) -> bool {
@@ -56,8 +56,25 @@ fn is_true(word: &str) -> bool {
     match word.strip_prefix('!') {
         Some(negated) => !is_true(negated),
         None if word.contains(['-', '*']) => tcl::glob_matches(word, triple),
+        None if let Some(flag) = processor_flag(word) => {
+            Platform::current() == Platform::X86_64 && host_has(flag) || keywords.contains(word)
+        }
         None => COMMON_KEYWORDS.split(' ').chain(keywords.split(' ')).any(|keyword| keyword == word),
     }
+}
+
+/// For a keyword about the x86 processor that runs the tests, the kernel's name for the feature.
+fn processor_flag(keyword: &str) -> Option<&str> {
+    match keyword.strip_suffix("_runtime")? {
+        "sse4" => Some("sse4_2"),
+        "sha" => Some("sha_ni"),
+        flag @ ("avx" | "avx2" | "fma") => Some(flag),
+        _ => None,
+    }
+}
+
+fn host_has(flag: &str) -> bool {
+    std::fs::read_to_string("/proc/cpuinfo").is_ok_and(|report| report.split_whitespace().any(|word| word == flag))
 }
 
 /// What `{ target A xfail B }` says about a directive. Either half may be absent.

@@ -4,6 +4,7 @@ mod abi;
 mod address;
 mod frame;
 mod immediate;
+mod permute;
 mod print;
 mod registers;
 mod variadic;
@@ -22,8 +23,8 @@ pub mod description {
 use xgcc_gimple::{Module, Passing, Signature, Type};
 use xgcc_rtl::description::Description;
 use xgcc_rtl::{
-    Address, Argument, CallLayout, Emitter, FrameLayout, FrameRequest, Isa, Mode, Operand, Options, Printer, Reg,
-    RegSet, Registers, SymbolReference, Syntax, Target,
+    Address, Argument, CallLayout, Emitter, FrameLayout, FrameRequest, Isa, Mode, Operand, Options, Permutation,
+    Printer, Reg, RegSet, Registers, SymbolReference, Syntax, Target,
 };
 
 pub struct AArch64;
@@ -71,7 +72,7 @@ impl Target for AArch64 {
         Operand::Address(if is_direct { Address::of(symbol.anchor) } else { address::of_symbol(emitter, symbol) })
     }
 
-    fn lay_out_call(&self, signature: &Signature, module: &Module) -> CallLayout {
+    fn lay_out_call(&self, signature: &Signature, module: &Module, _: Isa) -> CallLayout {
         abi::lay_out_call(signature, module)
     }
 
@@ -112,6 +113,10 @@ impl Target for AArch64 {
 
     fn print_operand(&self, printer: &mut Printer, operand: &Operand, mode: Mode, modifier: Option<u8>) -> bool {
         print::operand(printer, operand, mode, modifier).is_some()
+    }
+
+    fn permute(&self, emitter: &mut Emitter, permutation: &Permutation) -> Option<Operand> {
+        permute::emit(emitter, permutation)
     }
 
     fn register_named(&self, name: &str) -> Option<Reg> {

@@ -19,6 +19,10 @@ pub fn operand(printer: &mut Printer, operand: &Operand, mode: Mode, modifier: O
             text.put(&[letter][..]).put(register.number() - V0.number());
         }
         (Operand::Integer(0), letter @ (b'w' | b'x')) => _ = text.put(&[letter][..]).put("zr"),
+        (Operand::Integer(bytes), letter @ (b'D' | b'Q' | b'E')) => {
+            let name = *["b", "h", "s", "d"].get(bytes.checked_ilog2()? as usize)?;
+            _ = if letter == b'E' { text } else { text.put(if letter == b'D' { 8 } else { 16 } / bytes) }.put(name);
+        }
         (Operand::Integer(mask), b'K') => _ = text.put(mask.count_ones()),
         (Operand::Integer(mask), b'P') => _ = text.put(mask.trailing_zeros()),
         (Operand::Integer(order), b'A') => {

@@ -62,7 +62,7 @@ impl Target for RiscV64 {
         Operand::Address(if is_direct { Address::of(symbol.anchor) } else { address::of_symbol(emitter, symbol) })
     }
 
-    fn lay_out_call(&self, signature: &Signature, module: &Module) -> CallLayout {
+    fn lay_out_call(&self, signature: &Signature, module: &Module, _: Isa) -> CallLayout {
         abi::lay_out_call(signature, module)
     }
 

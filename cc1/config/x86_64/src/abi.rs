@@ -1,11 +1,12 @@
 //! The System V calling convention, section 3.2.3 of its x86-64 supplement.
 
 use smallvec::{SmallVec, smallvec};
-use xgcc_gimple::{Extension, Kind, Module, Passing, Shape, Signature, Type};
-use xgcc_rtl::{CallLayout, Mode, Part, Place, Placement, Reg, mode_of};
+use xgcc_gimple::{Extension, Kind, Module, Passing, Shape, ShapeField, Signature, Type};
+use xgcc_rtl::{CallLayout, Isa, Mode, Part, Place, Placement, Reg, mode_of};
 
 use crate::description::{AX, CX, DI, DX, R8, R9, SI, ST0, ST1};
 use crate::registers::sse;
+use crate::vector::avx;
 
 pub const INTEGER_ARGUMENTS: [Reg; 6] = [DI, SI, DX, CX, R8, R9];
 pub const SSE_ARGUMENT_COUNT: u32 = 8;
@@ -46,22 +47,24 @@ pub struct Classified {
     pub pieces: Option<SmallVec<[Piece; 2]>>,
 }
 
-pub fn lay_out_call(signature: &Signature, module: &Module) -> CallLayout {
+pub fn lay_out_call(signature: &Signature, module: &Module, isa: Isa) -> CallLayout {
     let mut layout = CallLayout::default();
-    place_result(&mut layout, signature.result, module);
-    for &(passing, ty) in &signature.parameters {
-        let placement = place_argument(&mut layout, passing, &classify(passing, ty, module));
+    place_result(&mut layout, signature.result, module, isa);
+    for (number, &(passing, ty)) in (0..).zip(&signature.parameters) {
+        // The area for variable arguments has no room for wide vectors.
+        let isa = if signature.named.is_some_and(|named| number >= named) { Isa::empty() } else { isa };
+        let placement = place_argument(&mut layout, passing, &classify(passing, ty, module, isa));
         layout.arguments.push(placement);
     }
     layout.variadic_count = signature.named.map(|_| (AX, layout.registers_used[Bank::Sse as usize].into()));
     layout
 }
 
-fn place_result(layout: &mut CallLayout, (passing, ty): (Passing, Type), module: &Module) {
+fn place_result(layout: &mut CallLayout, (passing, ty): (Passing, Type), module: &Module, isa: Isa) {
     if matches!(passing, Passing::Scalar(_)) && ty.is_void() {
         return;
     }
-    let Some(pieces) = classify(passing, ty, module).pieces else {
+    let Some(pieces) = classify(passing, ty, module, isa).pieces else {
         let pointer = Piece { bank: Bank::Integer, offset: 0, size: 8, mode: Mode::DI };
         layout.result = Placement { parts: smallvec![pointer.at(Place::Register(DI))], by_reference: true };
         (layout.returned_pointer, layout.registers_used[Bank::Integer as usize]) = (Some(AX), 1);
@@ -95,6 +98,9 @@ fn place_argument(layout: &mut CallLayout, passing: Passing, value: &Classified)
             layout.stack_bytes = start + value.size.next_multiple_of(8);
             layout.stack_alignment = layout.stack_alignment.max(value.align);
             match (passing, &value.pieces) {
+                (Passing::Scalar(_), None) => smallvec![
+                    Piece { bank: Bank::Sse, offset: 0, size: value.size, mode: Mode::V4DI }.at(Place::Stack(start))
+                ],
                 (Passing::Scalar(_), Some(pieces)) => {
                     pieces.iter().map(|piece| piece.at(Place::Stack(start + piece.offset))).collect()
                 }
@@ -114,10 +120,12 @@ fn place_argument(layout: &mut CallLayout, passing: Passing, value: &Classified)
     Placement { parts, by_reference: false }
 }
 
-pub fn classify(passing: Passing, ty: Type, module: &Module) -> Classified {
+pub fn classify(passing: Passing, ty: Type, module: &Module, isa: Isa) -> Classified {
     if let Passing::Aggregate(shape) = passing {
         let shape = &module.shapes[shape];
-        return Classified { size: shape.size as u32, align: shape.align, pieces: aggregate_pieces(shape) };
+        let pieces =
+            aggregate_pieces(shape).or_else(|| wide_piece(shape).filter(|_| avx(isa)).map(|piece| smallvec![piece]));
+        return Classified { size: shape.size as u32, align: shape.align, pieces };
     }
     let (mode, size) = (mode_of(ty).expect("a scalar has a mode"), ty.bytes());
     let pieces = match mode {
@@ -125,11 +133,28 @@ pub fn classify(passing: Passing, ty: Type, module: &Module) -> Classified {
             [0, 8].iter().map(|&offset| Piece { bank: Bank::Integer, offset, size: 8, mode: Mode::DI }).collect()
         }
         Mode::XF => smallvec![Piece { bank: Bank::X87, offset: 0, size, mode }],
+        _ if mode.is_wide_vector() && !avx(isa) => return Classified { size, align: size, pieces: None },
         _ => {
             smallvec![Piece { bank: if mode.is_integer() { Bank::Integer } else { Bank::Sse }, offset: 0, size, mode }]
         }
     };
     Classified { size, align: size, pieces: Some(pieces) }
+}
+
+/// An aggregate of 32 bytes goes in a register if it is one wide vector, which only floating point overlaps.
+fn wide_piece(shape: &Shape) -> Option<Piece> {
+    let is_sse = |field: &ShapeField| {
+        field.offset == 0
+            && field.ty.kind != Kind::Extended
+            && (field.ty.is_float() || field.ty.is_vector() && field.ty.bytes() >= 8)
+    };
+    let is_wide = shape.size == 32 && shape.fields.iter().any(|field| field.ty.bytes() == 32);
+    (is_wide && shape.fields.iter().all(is_sse)).then_some(Piece {
+        bank: Bank::Sse,
+        offset: 0,
+        size: 32,
+        mode: Mode::V4DI,
+    })
 }
 
 fn aggregate_pieces(shape: &Shape) -> Option<SmallVec<[Piece; 2]>> {

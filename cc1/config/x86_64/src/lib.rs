@@ -3,15 +3,18 @@
 mod abi;
 mod address;
 mod frame;
+mod permute;
 mod print;
 mod registers;
 mod variadic;
+mod vector;
 
 /// The tables generated from `md/`.
 pub mod description {
     use xgcc_rtl::description::*;
 
     use crate::registers::{GENERAL, SSE, X87};
+    use crate::vector::{avx, avx2, is_in_sse2, multiply_vectors, sse4_1};
     use crate::{magnitude_mask, sign_mask};
 
     include!(concat!(env!("OUT_DIR"), "/description.rs"));
@@ -20,8 +23,8 @@ pub mod description {
 use xgcc_gimple::{Module, Passing, Signature, Type};
 use xgcc_rtl::description::Description;
 use xgcc_rtl::{
-    Address, CallLayout, Emitter, FrameLayout, FrameRequest, Isa, Mode, Operand, Options, Printer, Reg, RegSet,
-    Registers, SymbolReference, Syntax, Target,
+    Address, CallLayout, Emitter, FrameLayout, FrameRequest, Isa, Mode, Operand, Options, Permutation, Printer, Reg,
+    RegSet, Registers, SymbolReference, Syntax, Target,
 };
 
 pub struct X86_64;
@@ -47,9 +50,10 @@ impl Target for X86_64 {
         &SYNTAX
     }
 
-    fn register_class(&self, mode: Mode, _: Isa) -> RegSet {
+    fn register_class(&self, mode: Mode, isa: Isa) -> RegSet {
         match mode {
             Mode::XF | Mode::Void => RegSet::EMPTY,
+            _ if mode.is_wide_vector() && !vector::avx(isa) => RegSet::EMPTY,
             _ if mode.is_integer() || mode == Mode::HF => registers::GENERAL,
             _ => registers::SSE,
         }
@@ -67,8 +71,8 @@ impl Target for X86_64 {
         address::callee(symbol, emitter.context.options)
     }
 
-    fn lay_out_call(&self, signature: &Signature, module: &Module) -> CallLayout {
-        abi::lay_out_call(signature, module)
+    fn lay_out_call(&self, signature: &Signature, module: &Module, isa: Isa) -> CallLayout {
+        abi::lay_out_call(signature, module, isa)
     }
 
     fn save_variadic_registers(&self, emitter: &mut Emitter, layout: &CallLayout) -> Address {
@@ -114,6 +118,17 @@ impl Target for X86_64 {
 
     fn print_operand(&self, printer: &mut Printer, operand: &Operand, mode: Mode, modifier: Option<u8>) -> bool {
         print::operand(printer, operand, mode, modifier).is_some()
+    }
+
+    fn print_punctuation(&self, printer: &mut Printer, letter: u8) -> bool {
+        if letter == b'v' && vector::avx(printer.isa()) {
+            printer.text.put("v");
+        }
+        letter == b'v'
+    }
+
+    fn permute(&self, emitter: &mut Emitter, permutation: &Permutation) -> Option<Operand> {
+        permute::emit(emitter, permutation)
     }
 
     fn register_named(&self, name: &str) -> Option<Reg> {

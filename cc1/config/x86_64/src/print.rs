@@ -4,15 +4,27 @@ use xgcc_gimple::Condition;
 use xgcc_rtl::{Address, Anchor, Mode, Operand, Printer, Reg};
 
 use crate::address::{RELOCATIONS, THREAD_OFFSET};
-use crate::registers::{GENERAL, GENERAL_NAMES, REGISTERS, SECOND_BYTE_NAMES};
+use crate::description::XMM0;
+use crate::registers::{GENERAL, GENERAL_NAMES, REGISTERS, SECOND_BYTE_NAMES, SSE};
+use crate::vector::avx;
 
 /// Gives none if the modifier does not apply to the operand.
 pub fn operand(printer: &mut Printer, operand: &Operand, mode: Mode, modifier: Option<u8>) -> Option<()> {
+    let has_avx = avx(printer.isa());
     let text = &mut printer.text;
     match (*operand, modifier.unwrap_or(b' ')) {
         (Operand::Operator(condition), letter) => _ = text.put(condition_name(condition, letter)?),
         (_, b'z') => _ = text.put(["b", "w", "l", "q"].get(mode.bytes().checked_ilog2()? as usize).copied()?),
         (Operand::Reg(register), b'a') => address(printer, &Address::in_register(register)),
+        (Operand::Reg(_), b'D' | b'T') if !has_avx => {}
+        (Operand::Reg(register), letter) if SSE.contains(register) => {
+            let is_wide = letter == b't' || mode.is_wide_vector() && !matches!(letter, b'x' | b'T');
+            let (prefix, number) = (if is_wide { "%ymm" } else { "%xmm" }, register.number() - XMM0.number());
+            if letter == b'd' && has_avx {
+                text.put(prefix).put(number).put(", ");
+            }
+            text.put(prefix).put(number).put(if matches!(letter, b'D' | b'T') { ", " } else { "" });
+        }
         (Operand::Reg(register), letter) => {
             text.put(match letter {
                 b'A' => "*%",

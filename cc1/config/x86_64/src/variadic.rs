@@ -1,7 +1,7 @@
 //! Variable arguments, section 3.5.7 of the ABI's x86-64 supplement.
 
 use xgcc_gimple::{Condition, Passing, Signedness, Type};
-use xgcc_rtl::{Address, Anchor, CallLayout, Comparison, Emitter, Mode, Operand, Optab, Reg};
+use xgcc_rtl::{Address, Anchor, CallLayout, Comparison, Emitter, Isa, Mode, Operand, Optab, Reg};
 
 use crate::abi::{Bank, INTEGER_ARGUMENTS, Piece, SSE_ARGUMENT_COUNT, classify};
 use crate::registers::sse;
@@ -45,7 +45,7 @@ pub fn start(emitter: &mut Emitter, list: Address, layout: &CallLayout, saved: A
 }
 
 pub fn next_argument(emitter: &mut Emitter, list: Address, passing: Passing, ty: Type) -> Reg {
-    let value = classify(passing, ty, emitter.context.module);
+    let value = classify(passing, ty, emitter.context.module, Isa::empty());
     let address = match (value.registers_needed(), &value.pieces) {
         (Some(needed), Some(pieces)) if !pieces.is_empty() => {
             let fits = registers_remain(emitter, list, needed);

@@ -4,7 +4,7 @@ use std::ops::{Deref, DerefMut};
 
 use rustc_hash::FxHashMap;
 use xgcc_support::{Diagnostic, Location};
-use xgcc_tree::{self as tree, Decl, DeclAttribute, DeclFlags};
+use xgcc_tree::{self as tree, Decl, DeclFlags};
 
 use super::Gimplifier;
 use super::cleanup::StackMark;
@@ -32,7 +32,7 @@ pub(super) struct Body<'g, 'a> {
     pub computed_gotos: Vec<(Block, Value)>,
 }
 
-const INHERITED_FLAGS: [(DeclFlags, FunctionFlags); 8] = [
+const INHERITED_FLAGS: [(DeclFlags, FunctionFlags); 11] = [
     (DeclFlags::ALWAYS_INLINE, FunctionFlags::ALWAYS_INLINE),
     (DeclFlags::NO_INLINE.union(DeclFlags::NO_IPA).union(DeclFlags::NAKED), FunctionFlags::NO_INLINE),
     (DeclFlags::INLINE, FunctionFlags::DECLARED_INLINE),
@@ -41,6 +41,9 @@ const INHERITED_FLAGS: [(DeclFlags, FunctionFlags); 8] = [
     (DeclFlags::NAKED, FunctionFlags::NAKED),
     (DeclFlags::NO_IPA.union(DeclFlags::NAKED), FunctionFlags::OPAQUE),
     (DeclFlags::FLATTEN, FunctionFlags::FLATTEN),
+    (DeclFlags::ARTIFICIAL, FunctionFlags::ARTIFICIAL),
+    (DeclFlags::STACK_PROTECT, FunctionFlags::STACK_PROTECT),
+    (DeclFlags::NO_STACK_PROTECTOR, FunctionFlags::NO_STACK_PROTECTOR),
 ];
 
 impl<'g, 'a> Body<'g, 'a> {
@@ -191,10 +194,7 @@ impl Gimplifier<'_> {
         for (declared, flag) in INHERITED_FLAGS {
             function.flags.set(flag, data.flags.intersects(declared));
         }
-        function.target_features = unit[data.attributes].iter().find_map(|&attribute| match attribute {
-            DeclAttribute::Target(features) => Some(unit.names.text(features).into()),
-            _ => None,
-        });
+        function.features = self.features_of(decl);
         function
     }
 }

@@ -47,6 +47,7 @@ impl Body<'_, '_> {
             Fabs => self.emit_on(Code::Unary(UnaryOperation::Abs), result, arguments),
             Copysign => self.emit_on(Code::Binary(CopySign), result, arguments),
             Signbit => self.sign_bit(arguments[0], result),
+            CpuSupports | CpuIs => self.ask_about_processor(builtin, arguments[0], result),
             AddOverflow => self.checked_arithmetic(BinaryOperation::Add, arguments, result),
             SubOverflow => self.checked_arithmetic(BinaryOperation::Subtract, arguments, result),
             MulOverflow => self.checked_arithmetic(BinaryOperation::Multiply, arguments, result),
@@ -62,6 +63,7 @@ impl Body<'_, '_> {
         let code = match builtin {
             VaStart => Code::VaStart,
             VaEnd => return self.discard(arguments[0]),
+            CpuInit => return self.identify_processor(),
             VaCopy => return self.copy_argument_list(arguments[0], arguments[1]),
             Unreachable => Code::Unreachable,
             Trap => Code::Trap,
@@ -81,7 +83,7 @@ impl Body<'_, '_> {
         }
     }
 
-    fn refuse(&mut self, builtin: Builtin) {
+    pub fn refuse(&mut self, builtin: Builtin) {
         match builtin {
             Builtin::VaArgPack => self.error("invalid use of '__builtin_va_arg_pack ()'"),
             _ => self.error(format!("'__builtin_{}' is not supported", builtin.name())),

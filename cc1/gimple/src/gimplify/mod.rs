@@ -20,6 +20,7 @@ mod initializer;
 mod nested;
 mod overflow;
 mod place;
+mod processor;
 mod repetition;
 mod statement;
 mod symbols;
@@ -55,6 +56,7 @@ pub fn gimplify(unit: Unit, target: &dyn Capabilities) -> Program {
     ice::set_function("");
     gimplifier.program.functions.sort_by_key(|function| function.symbol);
     gimplifier.size_frames();
+    gimplifier.check_required_features();
     let mut program = gimplifier.program;
     program.module.names = unit.names;
     program

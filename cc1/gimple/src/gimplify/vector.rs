@@ -21,6 +21,9 @@ impl Body<'_, '_> {
         let (element, count) = self.dimensions(ty);
         let lane_type = self.register_type(element);
         let lane = |lane: u32| match vector {
+            Operand::Register(value) if self.function[value].code == Code::BuildVector => {
+                self.function.operand(value, lane as usize)
+            }
             Operand::Register(value) => self.emit(Code::ExtractLane(lane), lane_type, &[value]),
             Operand::Memory(place) => {
                 let place = Place { path: Path::Anything, ..place.moved((lane * lane_type.bytes()).into()) };
@@ -84,6 +87,20 @@ impl Body<'_, '_> {
         })
     }
 
+    /// A shuffle that takes one half of the first vector, or joins both.
+    fn halve_or_double(&mut self, sources: [Value; 2], indices: &[Value], result: Type) -> Option<Value> {
+        let start = self.function.as_constant(indices[0])?;
+        (start..).zip(indices).all(|(lane, &index)| self.function.as_constant(index) == Some(lane)).then_some(())?;
+        let (lanes, given) = (result.lanes(), self.function[sources[0]].ty.lanes());
+        match (start as u32 / lanes, start as u32 % lanes) {
+            (half @ (0 | 1), 0) if given == 2 * lanes => {
+                Some(self.emit(Code::ExtractHalf(half), result, &sources[..1]))
+            }
+            (0, 0) if lanes == 2 * given => Some(self.emit(Code::Concatenate, result, &sources)),
+            _ => None,
+        }
+    }
+
     pub fn shuffle(&mut self, first: Expr, second: Option<Expr>, mask: Expr, ty: tree::Type) -> Operand {
         let input = self.unit[first].ty;
         let ((element, count), first) = (self.dimensions(input), self.operand(first));
@@ -95,11 +112,17 @@ impl Body<'_, '_> {
             let mask = self.scalar(mask);
             return Operand::Register(self.emit(Code::Shuffle, self.function[first].ty, &[first, second, mask]));
         }
+        let indices = self.evaluate_lanes(mask, 0);
+        if let (Operand::Register(first), Operand::Register(second), Representation::Register(result)) =
+            (first, second, self.representation(ty))
+            && let Some(vector) = self.halve_or_double([first, second], &indices, result)
+        {
+            return Operand::Register(vector);
+        }
         let (size, lane_type) = (self.size_of(input), self.register_type(element));
         let both = Place::new(self.new_slot(2 * size, lane_type.bytes()), lane_type.bytes());
         self.write(both, input, first);
         self.write(both.moved(size as i64), input, second);
-        let indices = self.evaluate_lanes(mask, 0);
         self.build_vector(ty, |body, lane| {
             let index = body.resize(indices[lane], body.pointer_type.as_integer(), Signedness::Unsigned);
             let index = body.binary_constant(BinaryOperation::And, index, 2 * count as u128 - 1);

@@ -101,10 +101,9 @@ pub fn can_inline(
     let is_known = context.is_final(callee.symbol)
         || (callee.flags.contains(FunctionFlags::DECLARED_INLINE)
             && context.module.symbols[callee.symbol].linkage != Linkage::Weak);
-    let is_free = summary.inlining == Inlining::Possible
-        && is_known
-        && (callee.target_features.is_none() || callee.target_features == caller.target_features);
+    let is_free = summary.inlining == Inlining::Possible && is_known;
     let is_barred = callee.flags.contains(FunctionFlags::NO_INLINE)
+        || !caller.features.contains(callee.features)
         || site.flags.intersects(CallFlags::RETURNS_TWICE | CallFlags::FORWARDS_ARGUMENTS)
         || (site.flags.contains(CallFlags::HAS_LANDING_PAD) && summary.makes_calls);
     (if is_forced { summary.inlining != Inlining::Impossible } else { is_free })

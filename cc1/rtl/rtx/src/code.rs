@@ -15,7 +15,7 @@ spelled! {
         SignExtend = "sign_extend", ZeroExtend = "zero_extend", Truncate = "truncate",
         FloatExtend = "float_extend", FloatTruncate = "float_truncate",
         Float = "float", UnsignedFloat = "unsigned_float", Fix = "fix", UnsignedFix = "unsigned_fix",
-        VecDuplicate = "vec_duplicate", VecSelect = "vec_select",
+        VecDuplicate = "vec_duplicate", VecSelect = "vec_select", VecConcat = "vec_concat",
     }
 }
 

@@ -6,8 +6,10 @@ spelled! {
         Void = "VOID",
         QI = "QI", HI = "HI", SI = "SI", DI = "DI", TI = "TI",
         HF = "HF", SF = "SF", DF = "DF", XF = "XF", TF = "TF",
+        V4QI = "V4QI", V2HI = "V2HI",
         V8QI = "V8QI", V4HI = "V4HI", V2SI = "V2SI", V2SF = "V2SF",
         V16QI = "V16QI", V8HI = "V8HI", V4SI = "V4SI", V2DI = "V2DI", V4SF = "V4SF", V2DF = "V2DF",
+        V32QI = "V32QI", V16HI = "V16HI", V8SI = "V8SI", V4DI = "V4DI", V8SF = "V8SF", V4DF = "V4DF",
     }
 }
 
@@ -16,6 +18,8 @@ impl Mode {
     pub const fn shape(self) -> (Mode, u32) {
         use Mode::*;
         match self {
+            V4QI => (QI, 4),
+            V2HI => (HI, 2),
             V8QI => (QI, 8),
             V4HI => (HI, 4),
             V2SI => (SI, 2),
@@ -26,6 +30,12 @@ impl Mode {
             V2DI => (DI, 2),
             V4SF => (SF, 4),
             V2DF => (DF, 2),
+            V32QI => (QI, 32),
+            V16HI => (HI, 16),
+            V8SI => (SI, 8),
+            V4DI => (DI, 4),
+            V8SF => (SF, 8),
+            V4DF => (DF, 4),
             scalar => (scalar, 1),
         }
     }
@@ -44,9 +54,10 @@ impl Mode {
             Void => 0,
             QI => 1,
             HI | HF => 2,
-            SI | SF => 4,
+            SI | SF | V4QI | V2HI => 4,
             DI | DF | V8QI | V4HI | V2SI | V2SF => 8,
             TI | XF | TF | V16QI | V8HI | V4SI | V2DI | V4SF | V2DF => 16,
+            V32QI | V16HI | V8SI | V4DI | V8SF | V4DF => 32,
         }
     }
 
@@ -66,6 +77,21 @@ impl Mode {
 
     pub const fn is_vector(self) -> bool {
         self.lanes() > 1
+    }
+
+    /// Whether this is a vector of more than 16 bytes.
+    pub const fn is_wide_vector(self) -> bool {
+        self.bytes() > 16
+    }
+
+    /// The vector mode with the same kind of lanes and this size.
+    pub fn resized(self, bytes: u32) -> Option<Mode> {
+        self.lane().vector(bytes / self.lane().bytes())
+    }
+
+    /// The vector mode of the same size with integer lanes of so many bytes.
+    pub fn with_lanes_of(self, bytes: u32) -> Option<Mode> {
+        Mode::integer(bytes).resized(self.bytes())
     }
 
     /// The integer mode of this size, which is a power of two up to 16.

@@ -21,7 +21,11 @@ spelled! {
         RotateLeft = "rotl$a3", RotateRight = "rotr$a3",
         /// On floating point, exactly `a < b ? a : b`.
         SignedMin = "smin$a3", SignedMax = "smax$a3", UnsignedMin = "umin$a3", UnsignedMax = "umax$a3",
-        CopySign = "copysign$a3", FusedMultiplyAdd = "fma$a4",
+        CopySign = "copysign$a3",
+        /// `a * b + c`, `a * b - c`, `-(a * b) + c` and `-(a * b) - c`.
+        FusedMultiplyAdd = "fma$a4", FusedMultiplySubtract = "fms$a4",
+        FusedNegatedMultiplyAdd = "fnma$a4", FusedNegatedMultiplySubtract = "fnms$a4",
+        Floor = "floor$a2", Ceiling = "ceil$a2", RoundTowardZero = "btrunc$a2", RoundInCurrentMode = "rint$a2",
         Negate = "neg$a2", Not = "one_cmpl$a2", Abs = "abs$a2", Sqrt = "sqrt$a2",
         ByteSwap = "bswap$a2", CountLeadingZeros = "clz$a2", CountTrailingZeros = "ctz$a2", PopCount = "popcount$a2",
         /// From `$a` to `$b`, as all conversions are. On floating point too.
@@ -44,6 +48,20 @@ spelled! {
         VectorDuplicate = "vec_duplicate$a",
         /// Operands: scalar, vector, lane number.
         VectorExtract = "vec_extract$a",
+        /// Operands: result, vector, scalar, lane number.
+        VectorInsert = "vec_set$a",
+        /// A vector whose first lane is the scalar. The others hold anything.
+        VectorFromScalar = "vec_from_scalar$a",
+        /// The last half of the lanes of a vector in `$a`.
+        VectorHighHalf = "vec_extract_hi$a",
+        /// Operands: result in `$a`, its first lanes, its last lanes.
+        VectorConcatenate = "vec_concat$a",
+        /// Operands: result, lanes where the mask is set, lanes where it is clear, mask.
+        VectorBlend = "vcond_mask$a",
+        /// Shifts with a count for each lane.
+        VectorShiftLeft = "vashl$a3", VectorShiftRightArithmetic = "vashr$a3", VectorShiftRightLogical = "vlshr$a3",
+        /// Clears the part of every vector register beyond its first 16 bytes, so that older code runs at full speed.
+        ClearUpperVectors = "clear_upper_vectors",
         /// The last operand of each atomic pattern is the memory order.
         AtomicLoad = "atomic_load$a", AtomicStore = "atomic_store$a",
         /// Operands: old contents, memory, value, order.

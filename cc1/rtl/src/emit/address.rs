@@ -111,6 +111,10 @@ impl Emitter<'_> {
         if mode.is_integer() || bits == 0 && self.has_registers_for(mode) {
             return mode.truncate(bits as i64).into();
         }
+        self.pool_constant(mode, [bits, 0])
+    }
+
+    pub(super) fn pool_constant(&mut self, mode: Mode, bits: [u128; 2]) -> Operand {
         // Constants repeat close together; looking no further back keeps this linear.
         let pool = &mut self.body.pool;
         let known = (pool.len().saturating_sub(64)..pool.len()).find(|&number| pool[number] == (mode, bits));

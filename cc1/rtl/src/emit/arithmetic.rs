@@ -15,10 +15,7 @@ impl Emitter<'_> {
         if let Some(result) = self.try_optab(optab, mode, &[left, right]) {
             result
         } else if mode.is_vector() {
-            let shared = is_shift(optab).then_some(right);
-            self.by_lanes(mode, mode, &[left, right][..2 - usize::from(shared.is_some())], |emitter, lanes| {
-                emitter.binary(optab, mode.lane(), lanes[0], shared.unwrap_or_else(|| lanes[1]))
-            })
+            self.vector_binary(optab, mode, left, right)
         } else if let Some(condition) = selecting_condition(optab) {
             self.select(mode, Comparison { condition, mode, left, right }, left, right)
         } else if mode.is_float() {
@@ -62,7 +59,7 @@ impl Emitter<'_> {
         self.truncate(wide, mode, result)
     }
 
-    fn rotate(&mut self, optab: Optab, mode: Mode, value: Operand, count: Operand) -> Operand {
+    pub(super) fn rotate(&mut self, optab: Optab, mode: Mode, value: Operand, count: Operand) -> Operand {
         let mask = i64::from(mode.bits() - 1);
         let opposite_count = match count {
             Operand::Integer(count) => (-count & mask).into(),
@@ -109,14 +106,8 @@ impl Emitter<'_> {
             return result;
         }
         match optab {
-            Optab::Not if mode.is_vector() => {
-                let ones = self.constant(mode, u128::MAX >> (128 - mode.bits()));
-                self.binary(Optab::Xor, mode, operand, ones)
-            }
-            Optab::Negate if mode.lane().is_integer() => self.binary(Optab::Subtract, mode, 0.into(), operand),
-            _ if mode.is_vector() => {
-                self.by_lanes(mode, mode, &[operand], |emitter, lanes| emitter.unary(optab, mode.lane(), lanes[0]))
-            }
+            _ if mode.is_vector() => self.vector_unary(optab, mode, operand),
+            Optab::Negate if mode.is_integer() => self.binary(Optab::Subtract, mode, 0.into(), operand),
             Optab::Negate => self.edit_sign_byte(mode, operand, Optab::Xor, (-0x80).into()),
             Optab::Abs if mode.is_float() => self.edit_sign_byte(mode, operand, Optab::And, 0x7f.into()),
             Optab::Sqrt => self.library_square_root(mode, operand),

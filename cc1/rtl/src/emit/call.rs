@@ -53,7 +53,7 @@ impl Emitter<'_> {
         let scalar = |mode| (Passing::Scalar(Extension::None), type_of(mode));
         let parameters = arguments.iter().map(|&(mode, _)| scalar(mode)).collect();
         let signature = &Signature { parameters, result: scalar(result), named: None };
-        let layout = &self.context.target.lay_out_call(signature, self.context.module);
+        let layout = &self.context.target.lay_out_call(signature, self.context.module, self.body.isa);
         let arguments = &arguments.iter().map(|argument| argument.1).collect::<SmallVec<[_; 3]>>();
         let reference = self.runtime_reference(name);
         let callee = self.context.target.callee(self, reference);
@@ -94,8 +94,16 @@ impl Emitter<'_> {
         } else {
             self.mark_call(reads);
         }
+        self.note_wide_vectors(&loads);
         self.body.frame.outgoing_bytes = self.body.frame.outgoing_bytes.max(layout.stack_bytes);
         PendingCall { old_stack_pointer }
+    }
+
+    /// Records whether the call or return that was just emitted hands over a vector that needs a wide register.
+    pub(crate) fn note_wide_vectors(&mut self, loads: &RegisterLoads) {
+        if loads.iter().any(|load| load.0.is_wide_vector()) {
+            self.body.wide_transfers.push(self.body.implicits.len() as u32 - 1);
+        }
     }
 
     /// Records that the last insn calls a function, with arguments in these registers.
@@ -128,7 +136,9 @@ impl Emitter<'_> {
         }
         let (placement, (_, ty)) = (&call.layout.result, call.signature.result);
         if placement.by_reference || placement.parts.is_empty() {
-            return None;
+            // A vector that has no register comes back in memory.
+            let vector = call.destination.zip(mode_of(ty).filter(|mode| mode.is_vector()));
+            return vector.map(|(address, mode)| Argument::One(self.load(mode, address)));
         }
         let parts = self.fetch_parts(placement);
         match call.destination {

@@ -68,6 +68,9 @@ impl Emitter<'_> {
         if from == to || operand == 0.into() && !class(to).is_empty() {
             return operand;
         }
+        if class(from).is_empty() && class(to).is_empty() {
+            return self.copy(to, operand);
+        }
         // Within a class any move will do. The integer moves are those that know the way between classes.
         let move_mode = if class(from) == class(to) { to } else { Mode::integer(to.bytes()) };
         if class(from) == class(to) || (Mode::SI..=self.word()).contains(&move_mode) {

@@ -21,6 +21,7 @@ pub(crate) use call::RegisterLoads;
 pub use call::{Argument, Call};
 pub use compare::Comparison;
 pub use double_word::Words;
+pub use vector::Permutation;
 
 use crate::constrain::Loose;
 use crate::description::{Binding, Candidate, Implicit, OperandInfo, Outcome, Pattern, Role, Sequence};
@@ -238,7 +239,10 @@ impl<'a> Emitter<'a> {
                 let source = self.force_reg(self.word(), source);
                 self.emit_move(mode, destination, source.into());
             }
-            _ => self.emit(self.required(Optab::Move, mode), &[destination, source]),
+            _ => match self.optab(Optab::Move, mode) {
+                Some(pattern) => self.emit(pattern, &[destination, source]),
+                None => self.move_by_halves(mode, destination, source),
+            },
         }
     }
 

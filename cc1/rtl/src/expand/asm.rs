@@ -117,7 +117,9 @@ impl Expander<'_> {
             let digits = rest.find(|c: char| !c.is_ascii_digit()).unwrap_or(rest.len());
             let known = context.description.constraints.iter().filter(|(name, _)| rest.starts_with(name));
             if let Some((name, constraint)) = known.max_by_key(|(name, _)| name.len()) {
-                allowed.registers |= constraint.registers;
+                if self.emitter.body.isa.contains(constraint.requires) {
+                    allowed.registers |= constraint.registers;
+                }
                 allowed.tests.extend(constraint.test);
                 rest = &rest[name.len()..];
             } else {

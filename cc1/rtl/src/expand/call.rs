@@ -35,6 +35,8 @@ impl Expander<'_> {
                 Some(pointer) => self.emitter.pointee(pointer),
                 None => self.aligned_area(shape.size, shape.align),
             });
+        } else {
+            self.result_address = result_pointer.map(|pointer| self.emitter.pointee(pointer));
         }
         self.layout = layout;
     }
@@ -61,6 +63,10 @@ impl Expander<'_> {
         let address = self.result_address.map(Operand::Address);
         let mut loads = RegisterLoads::new();
         if placement.by_reference {
+            if let Some((vector, destination)) = result.zip(self.result_address) {
+                let operand = self.operand(vector);
+                self.emitter.store(self.mode(vector), destination, operand);
+            }
             loads.extend(
                 self.layout
                     .returned_pointer
@@ -77,6 +83,7 @@ impl Expander<'_> {
         let reads = self.emitter.load_registers(&loads);
         self.emitter.emit(self.emitter.required(Optab::Return, Mode::Void), &[]);
         self.emitter.add_implicit(reads, RegSet::EMPTY);
+        self.emitter.note_wide_vectors(&loads);
         self.emitter.end_block(Exit::Return, &[]);
     }
 
@@ -84,7 +91,8 @@ impl Expander<'_> {
     pub(super) fn call(&mut self, value: Value, call: CallId, block: Block) -> bool {
         let (function, context) = (self.function, self.emitter.context);
         let site = &function.calls[call];
-        let (signature, layout) = (&site.signature, &context.target.lay_out_call(&site.signature, context.module));
+        let (signature, layout) =
+            (&site.signature, &context.target.lay_out_call(&site.signature, context.module, function.features));
         let (&callee, rest) = function.operands(value).split_first().expect("a call has a callee");
         let (arguments, extra) = rest.split_at(signature.parameters.len());
         let mut values = SmallVec::<[Argument; 6]>::new();
@@ -98,7 +106,10 @@ impl Expander<'_> {
             signature,
             layout,
             arguments: &values,
-            destination: matches!(signature.result.0, Passing::Aggregate(_)).then(|| self.address(extra[0], 0)),
+            destination: match signature.result.0 {
+                Passing::Aggregate(_) => Some(self.address(extra[0], 0)),
+                Passing::Scalar(_) => layout.result.by_reference.then(|| self.emitter.temporary(self.mode(value))),
+            },
             static_chain: site
                 .flags
                 .contains(CallFlags::HAS_STATIC_CHAIN)
@@ -153,6 +164,7 @@ impl Expander<'_> {
             own.parts.is_empty() && theirs.parts.iter().all(|part| self.emitter.has_registers_for(part.mode));
         callee.stack_bytes == 0
             && !own.by_reference
+            && !theirs.by_reference
             && !callee.arguments.iter().any(|argument| argument.by_reference)
             && (leaves_nothing || own.parts.iter().map(key).eq(theirs.parts.iter().map(key)))
     }

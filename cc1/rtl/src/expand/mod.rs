@@ -8,46 +8,35 @@ mod address;
 mod asm;
 mod atomic;
 mod call;
+mod capabilities;
 mod control;
 mod demand;
 mod stack;
 mod statement;
 mod switch;
+mod vector;
 
 use cranelift_entity::{EntityRef, SecondaryMap};
 use rustc_hash::FxHashMap;
-use xgcc_gimple::{Block, Capabilities, Code, Edge, Function, FunctionFlags, Loops, Slot, Type, Value};
-use xgcc_support::{Diagnostic, TargetFacts};
+use xgcc_gimple::{Block, Code, Edge, Function, FunctionFlags, Loops, Slot, Value};
 
 use crate::emit::mode_of;
 use crate::{
-    Address, Argument, BlockId, Body, CallLayout, Context, Emitter, FrameSlot, Isa, Loop, Mode, Operand, Optab, Reg,
-    Target, Words,
+    Address, Argument, BlockId, Body, CallLayout, Context, Emitter, FrameSlot, Loop, Mode, Operand, Reg, Words,
 };
+pub use capabilities::TargetCapabilities;
 use demand::Demand;
 
 pub fn expand(function: &Function, context: &Context) -> Body {
-    let mut body = Body::new(function.symbol, function.flags, function.location, context.facts.features);
-    select_features(&mut body, function, context.facts);
+    let mut body = Body::new(function.symbol, function.flags, function.location, function.features);
     body.operands.reserve(function.value_count() * 2);
     let order = function.reverse_postorder();
     let blocks = create_blocks(&mut body, function, &order, context);
     let entry = blocks[function.entry()].expect("the entry is reachable");
-    let mut expander = Expander {
-        emitter: Emitter::new(context, &mut body, entry),
-        function,
-        demands: demand::analyze(function, &order, context),
-        values: vec![None; function.value_count()],
-        blocks,
-        edge_blocks: SecondaryMap::new(),
-        pending_edges: Vec::new(),
-        slots: SecondaryMap::new(),
-        layout: context.target.lay_out_call(&function.signature, context.module),
-        parameters: Vec::new(),
-        asm_outputs: FxHashMap::default(),
-        result_address: None,
-        variadic_area: None,
-    };
+    let demands = demand::analyze(function, &order, context);
+    let layout = context.target.lay_out_call(&function.signature, context.module, function.features);
+    let mut expander =
+        Expander { blocks, layout, ..Expander::new(Emitter::new(context, &mut body, entry), function, demands) };
     expander.emitter.start_block(entry);
     if !function.flags.contains(FunctionFlags::NAKED) {
         expander.receive_parameters();
@@ -55,17 +44,6 @@ pub fn expand(function: &Function, context: &Context) -> Body {
     expander.align_slots();
     order.iter().for_each(|&block| expander.expand_block(block));
     body
-}
-
-fn select_features(body: &mut Body, function: &Function, facts: &TargetFacts) {
-    let Some(features) = &function.target_features else { return };
-    let mut facts = facts.clone();
-    for feature in features.split(',').map(str::trim).filter(|name| *name != "default" && !name.starts_with("tune=")) {
-        if !facts.apply_machine_flag(feature) {
-            body.diagnostics.push(Diagnostic::error(function.location, format!("target '{feature}' is not supported")));
-        }
-    }
-    body.isa = facts.features;
 }
 
 /// Makes the first RTL block of each GIMPLE block, and carries over loops and labels.
@@ -126,7 +104,25 @@ enum Held {
     Slot(FrameSlot),
 }
 
-impl Expander<'_> {
+impl<'a> Expander<'a> {
+    fn new(emitter: Emitter<'a>, function: &'a Function, demands: Vec<Demand>) -> Self {
+        Expander {
+            emitter,
+            function,
+            demands,
+            values: vec![None; function.value_count()],
+            blocks: SecondaryMap::new(),
+            edge_blocks: SecondaryMap::new(),
+            pending_edges: Vec::new(),
+            slots: SecondaryMap::new(),
+            layout: CallLayout::default(),
+            parameters: Vec::new(),
+            asm_outputs: FxHashMap::default(),
+            result_address: None,
+            variadic_area: None,
+        }
+    }
+
     fn expand_block(&mut self, block: Block) {
         let function = self.function;
         if block != function.entry() {
@@ -240,57 +236,5 @@ impl From<Held> for Argument {
             Held::Words(low, high) => Argument::Two(Words { low: low.into(), high: high.map_or(0.into(), Into::into) }),
             Held::Slot(slot) => Argument::One(Operand::Memory(Address::slot(slot))),
         }
-    }
-}
-
-/// Answers the middle end's questions about a target from its optabs.
-pub struct TargetCapabilities<'a> {
-    target: &'a dyn Target,
-    isa: Isa,
-}
-
-impl<'a> TargetCapabilities<'a> {
-    pub fn new(target: &'a dyn Target, facts: &TargetFacts) -> Self {
-        TargetCapabilities { target, isa: facts.features }
-    }
-
-    fn has(&self, optab: Optab, first: Mode, second: Mode) -> bool {
-        self.target.description().optab(optab, first, second, self.isa).is_some()
-    }
-}
-
-impl Capabilities for TargetCapabilities<'_> {
-    fn has_vector_type(&self, ty: Type) -> bool {
-        mode_of(ty).is_some_and(|mode| self.has(Optab::Move, mode, Mode::Void))
-    }
-
-    fn has_instruction(&self, code: Code, ty: Type) -> bool {
-        let Some(mode) = mode_of(ty) else { return false };
-        let optab = match code {
-            Code::Unary(operation) => statement::unary_optab(operation),
-            Code::Binary(operation) => statement::binary_optab(operation),
-            Code::FusedMultiplyAdd => Optab::FusedMultiplyAdd,
-            Code::Compare(_) if mode.is_vector() => Optab::VectorCompare,
-            Code::Compare(_) => Optab::CompareAndStore,
-            Code::Load(_) | Code::Store(_) => Optab::Move,
-            Code::BuildVector => Optab::VectorDuplicate,
-            Code::ExtractLane(_) => Optab::VectorExtract,
-            Code::Select => {
-                let mode = if mode.is_integer() { mode.max(Mode::SI) } else { mode };
-                return self.has(Optab::ConditionalMove, mode, Mode::SI);
-            }
-            _ => return false,
-        };
-        self.has(optab, mode, Mode::Void)
-    }
-}
-
-impl Capabilities for Context<'_> {
-    fn has_vector_type(&self, ty: Type) -> bool {
-        TargetCapabilities::new(self.target, self.facts).has_vector_type(ty)
-    }
-
-    fn has_instruction(&self, code: Code, ty: Type) -> bool {
-        TargetCapabilities::new(self.target, self.facts).has_instruction(code, ty)
     }
 }

@@ -1,6 +1,6 @@
 //! Expands one statement: the dispatch on its code, and arithmetic.
 
-use xgcc_gimple::{BinaryOperation, Block, Code, Condition, Conversion, Signedness, UnaryOperation, Value};
+use xgcc_gimple::{BinaryOperation, Block, Code, Condition, Conversion, Rounding, Signedness, UnaryOperation, Value};
 
 use super::Expander;
 use super::demand::is_folded_test;
@@ -99,7 +99,7 @@ impl Expander<'_> {
             Code::Convert(conversion) => self.convert(conversion, mode, operands[0]),
             Code::Compare(condition) if mode.is_vector() => {
                 let (left, right) = (self.operand(operands[0]), self.operand(operands[1]));
-                Argument::One(self.emitter.compare_vectors(condition, self.mode(operands[0]), mode, left, right))
+                Argument::One(self.emitter.compare_vectors(condition, self.mode(operands[0]), left, right))
             }
             Code::Compare(condition) => {
                 let comparison = self.comparison(condition, operands[0], operands[1]);
@@ -123,22 +123,11 @@ impl Expander<'_> {
                     (a, b) => Argument::One(self.emitter.select(mode, test, a.one(), b.one())),
                 }
             }
-            code => Argument::One(self.compute_on_registers(code, mode, operands)),
-        }
-    }
-
-    fn compute_on_registers(&mut self, code: Code, mode: Mode, operands: &[Value]) -> Operand {
-        let inputs: Vec<_> = operands.iter().map(|&operand| self.operand(operand)).collect();
-        let last_mode = self.mode(operands[operands.len() - 1]);
-        match code {
-            Code::FusedMultiplyAdd => {
-                self.emitter.try_optab(Optab::FusedMultiplyAdd, mode, &inputs).expect("the target has fma")
+            code if let Some(optab) = sole_optab(code) => {
+                let inputs: Vec<_> = operands.iter().map(|&operand| self.operand(operand)).collect();
+                Argument::One(self.emitter.instruction(optab, mode, &inputs))
             }
-            Code::BuildVector => self.emitter.build_vector(mode, &inputs),
-            Code::ExtractLane(lane) => self.emitter.extract_lane(last_mode, inputs[0], lane),
-            Code::InsertLane(lane) => self.emitter.insert_lane(mode, inputs[0], lane, inputs[1]),
-            Code::Shuffle => self.emitter.shuffle(mode, [inputs[0], inputs[1]], last_mode, inputs[2]),
-            _ => panic!("{code:?} is used before it is expanded"),
+            _ => Argument::One(self.rearrange_lanes(value)),
         }
     }
 
@@ -164,11 +153,8 @@ impl Expander<'_> {
         let optab = binary_optab(operation);
         let is_shift = matches!(operation, ShiftLeft | ShiftRight(_) | RotateLeft | RotateRight);
         if is_shift && self.mode(right).is_vector() {
-            let inputs = [self.operand(left), self.operand(right)];
-            return Argument::One(self.emitter.by_lanes(mode, mode, &inputs, |emitter, lanes| {
-                let count = emitter.resize(Signedness::Unsigned, mode.lane(), Mode::SI, lanes[1]);
-                emitter.binary(optab, mode.lane(), lanes[0], count)
-            }));
+            let (vector, counts) = (self.operand(left), self.operand(right));
+            return Argument::One(self.emitter.shift_each_lane(optab, mode, vector, counts));
         }
         let right =
             if is_shift { Argument::One(self.shift_count(right, mode.lane())) } else { self.plain_argument(right) };
@@ -260,4 +246,21 @@ pub fn binary_optab(operation: BinaryOperation) -> Optab {
         Max(Unsigned) => Optab::UnsignedMax,
         CopySign => Optab::CopySign,
     }
+}
+
+/// The optab of a code that is made only where the target has it.
+pub fn sole_optab(code: Code) -> Option<Optab> {
+    Some(match code {
+        Code::FusedMultiplyAdd { negates_product, negates_addend } => match (negates_product, negates_addend) {
+            (false, false) => Optab::FusedMultiplyAdd,
+            (false, true) => Optab::FusedMultiplySubtract,
+            (true, false) => Optab::FusedNegatedMultiplyAdd,
+            (true, true) => Optab::FusedNegatedMultiplySubtract,
+        },
+        Code::Round(Rounding::Down) => Optab::Floor,
+        Code::Round(Rounding::Up) => Optab::Ceiling,
+        Code::Round(Rounding::TowardZero) => Optab::RoundTowardZero,
+        Code::Round(Rounding::Current) => Optab::RoundInCurrentMode,
+        _ => return None,
+    })
 }

@@ -108,7 +108,7 @@ impl Printer<'_> {
             text.directive(".section", ".rodata.cst").put(bytes).put(",\"aM\",@progbits,").put(bytes).end_line();
             section::align(text, bytes);
             text.put(LocalLabel("C", self.body.symbol, number as u32)).put(":\n");
-            let mut halves = [bits as u64, (bits >> 64) as u64];
+            let mut halves = [0, 1, 2, 3].map(|half| (bits[half / 2] >> (half % 2 * 64)) as u64);
             let halves = &mut halves[..bytes.div_ceil(8) as usize];
             if self.context.is_big_endian() {
                 halves.reverse();

@@ -4,7 +4,7 @@ use xgcc_support::Diagnostic;
 
 use super::{LocalLabel, Text};
 use crate::description::PatternFlags;
-use crate::{Address, Anchor, Block, BlockId, Body, Context, Insn, Operand};
+use crate::{Address, Anchor, Block, BlockId, Body, Context, Insn, Isa, Operand};
 
 pub struct Printer<'a> {
     pub text: Text,
@@ -27,6 +27,11 @@ impl Printer<'_> {
             Anchor::Label(label) => self.text.put(LocalLabel("A", function, label.as_u32())),
             anchor => panic!("{anchor:?} has no name"),
         };
+    }
+
+    /// The CPU features of the function.
+    pub fn isa(&self) -> Isa {
+        self.body.isa
     }
 
     /// Prints `+offset` or `-offset`, unless it is zero.
@@ -103,10 +108,14 @@ impl Printer<'_> {
                     let digits = rest.iter().take(2).take_while(|byte| byte.is_ascii_digit()).count();
                     let number = rest[..digits].iter().fold(0, |number, digit| number * 10 + usize::from(digit - b'0'));
                     rest = &rest[digits..];
-                    if digits == 0
-                        || number >= insn.pattern.operands.len()
-                        || !self.operand(insn, number, is_swapped, modifier, block)
-                    {
+                    let is_printed = match digits {
+                        0 => modifier.is_some_and(|letter| self.context.target.print_punctuation(self, letter)),
+                        _ => {
+                            number < insn.pattern.operands.len()
+                                && self.operand(insn, number, is_swapped, modifier, block)
+                        }
+                    };
+                    if !is_printed {
                         return false;
                     }
                 }

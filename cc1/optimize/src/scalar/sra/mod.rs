@@ -42,3 +42,9 @@ pub fn replace_scalars(function: &mut Function, context: &Context) -> bool {
 fn is_slot_address(function: &Function, value: xgcc_gimple::Value) -> bool {
     matches!(function[value].code, Code::Address(_)) && layout::slot_at(function, value).is_some()
 }
+
+/// Even without optimisation, the constant arguments of an intrinsic must reach its instruction.
+pub fn replace_scalars_in_intrinsic(function: &mut Function, context: &Context) -> bool {
+    let is_intrinsic = function.flags.contains(xgcc_gimple::FunctionFlags::INTRINSIC);
+    is_intrinsic && context.options.level == 0 && replace_scalars(function, context)
+}
