@@ -1,13 +1,15 @@
 //! The driver: reads the command line, expands a spec for each input and one for the link, and runs the commands.
 
-mod cleanup;
+mod files;
+pub mod install;
 mod plan;
 mod programs;
 mod queries;
+mod runtime;
 mod scheduler;
 mod target;
 
-use cleanup::Temporaries;
+use files::RunFiles;
 use programs::Programs;
 use scheduler::Scheduler;
 use std::ffi::{OsStr, OsString};
@@ -50,18 +52,19 @@ fn run(program_name: &Path, arguments: Vec<OsString>) -> Result<Outcome> {
     if !unknown_options.is_empty() {
         return Err(unknown_options.join("\n"));
     }
+    let home = programs::home();
     if specs.named("self_spec").is_some() {
-        let additions = Expander::new(&specs, &line, &mut Temporaries::default()).words("%(self_spec)")?;
+        let additions = Expander::new(&specs, &line, &mut RunFiles::new(&home)).words("%(self_spec)")?;
         line.extend(additions)?;
     }
 
     target::check_options(&line, &specs)?;
 
-    let programs = Programs::new(&line);
+    let programs = Programs::new(&line, &home);
     // The scheduler catches signals, so it must exist before the first temporary file does.
     let mut scheduler = Scheduler::new(&line, &programs)?;
-    let mut temporaries = Temporaries::default();
-    let mut expander = Expander::new(&specs, &line, &mut temporaries);
+    let mut files = RunFiles::new(&home);
+    let mut expander = Expander::new(&specs, &line, &mut files);
     if queries::answer(&line, &specs, &mut expander, &programs)? {
         return Ok(Outcome::Success);
     }
@@ -74,7 +77,7 @@ fn run(program_name: &Path, arguments: Vec<OsString>) -> Result<Outcome> {
         outcome = scheduler.run(plan.link.as_slice());
     }
     if !line.has("###") {
-        plan.compilations.iter().chain(&plan.link).for_each(|job| cleanup::remove_files(&job.delete_always));
+        plan.compilations.iter().chain(&plan.link).for_each(|job| files::remove_files(&job.delete_always));
     }
     Ok(outcome)
 }

@@ -5,6 +5,14 @@ use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 use xgcc_specs::CommandLine;
 
+/// The programs that make up the compiler.
+pub const OWN_PROGRAMS: [&str; 4] = ["xgcc", "xgcc-cpp", "xgcc-cc1", "xgcc-as"];
+
+/// The folder of the running program.
+pub fn home() -> PathBuf {
+    std::env::current_exe().ok().and_then(|path| Some(path.parent()?.to_owned())).unwrap_or_default()
+}
+
 /// The places to look before `PATH`.
 pub struct Programs {
     /// Each is put directly before a program's name, so a directory ends in a slash.
@@ -14,11 +22,10 @@ pub struct Programs {
 }
 
 impl Programs {
-    pub fn new(line: &CommandLine) -> Self {
-        let home = std::env::current_exe().ok().and_then(|path| Some(path.parent()?.to_owned())).unwrap_or_default();
+    pub fn new(line: &CommandLine, home: &Path) -> Self {
         let as_prefix = |path: &Path| if path.is_dir() { path.join("").into() } else { path.into() };
-        let prefixes = line.values("B").map(Path::new).chain([home.as_path()]).map(as_prefix).collect();
-        Self { prefixes, home }
+        let prefixes = line.values("B").map(Path::new).chain([home]).map(as_prefix).collect();
+        Self { prefixes, home: home.to_owned() }
     }
 
     /// The path of `name` under a prefix, or else `name` itself, which the system then looks for on `PATH`.

@@ -4,7 +4,7 @@
 //! anonymous files, which are copied out when its turn comes, so messages keep the order of the command line.
 
 use crate::programs::Programs;
-use crate::{Outcome, cleanup, report};
+use crate::{Outcome, files, report};
 use signal_hook::consts::{SIGCHLD, SIGHUP, SIGINT, SIGKILL, SIGPIPE, SIGTERM};
 use signal_hook::iterator::Signals;
 use std::collections::VecDeque;
@@ -183,7 +183,7 @@ impl<'a> Job<'a> {
             }
         }
         if self.outcome != Outcome::Success {
-            cleanup::remove_files(&self.expansion.delete_on_failure);
+            files::remove_files(&self.expansion.delete_on_failure);
         }
         self.outcome
     }
@@ -194,7 +194,7 @@ impl<'a> Job<'a> {
         }
         let was_cut_short = !self.children.is_empty() || self.outcome != Outcome::Success;
         if was_cut_short {
-            cleanup::remove_files(&self.expansion.delete_on_failure);
+            files::remove_files(&self.expansion.delete_on_failure);
         }
     }
 }

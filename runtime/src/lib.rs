@@ -1,5 +1,8 @@
 //! What a C implementation must supply besides the compiler and the C library, embedded so that one program is enough.
 
+pub mod cpu_model;
+pub mod library;
+
 macro_rules! headers {
     ($($name:literal)*) => { &[$(($name, include_str!(concat!("../include/", $name)))),*] };
 }
@@ -7,7 +10,7 @@ macro_rules! headers {
 /// The name and text of each header in `include/`.
 pub const HEADERS: &[(&str, &str)] = headers![
     "float.h" "iso646.h" "limits.h" "stdalign.h" "stdarg.h" "stdatomic.h" "stdbool.h" "stdckdint.h" "stddef.h"
-    "stdint.h" "stdnoreturn.h"
+    "stdint.h" "stdnoreturn.h" "unwind.h"
 ];
 
 /// The text of the built-in header called `name`.

@@ -9,7 +9,7 @@ mod response_file;
 mod spec_set;
 
 pub use command_line::{CommandLine, Input, Switch};
-pub use expand::{Command, Expander, Expansion, Pipeline, Subject, TemporaryFiles};
+pub use expand::{Command, Expander, Expansion, Files, Pipeline, Subject};
 pub use spec_set::SpecSet;
 
 /// A failure is the text that follows `xgcc: error: `.

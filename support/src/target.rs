@@ -79,6 +79,8 @@ pub struct TargetFacts {
     pub wchar_is_signed: bool,
     /// What `__attribute__((aligned))` means.
     pub biggest_alignment: u32,
+    /// A vector is aligned to its size, up to this.
+    pub biggest_vector_alignment: u32,
     pub va_list: VaListShape,
     pub features: CpuFeatures,
     /// The features that a flag of their own turned on or off, which `-march=` leaves alone.
@@ -106,6 +108,7 @@ impl TargetFacts {
         wchar: Layout::natural(4),
         wchar_is_signed: true,
         biggest_alignment: 16,
+        biggest_vector_alignment: 1 << 28,
         va_list: VaListShape::X86_64,
         features: CpuFeatures::MMX.union(CpuFeatures::SSE).union(CpuFeatures::SSE2),
         explicit_features: CpuFeatures::empty(),
@@ -118,6 +121,7 @@ impl TargetFacts {
         long_double_format: FloatFormat::Quad,
         char_is_signed: false,
         wchar_is_signed: false,
+        biggest_vector_alignment: 16,
         va_list: VaListShape::AArch64,
         features: CpuFeatures::empty(),
         ..Self::X86_64
@@ -129,6 +133,7 @@ impl TargetFacts {
         architecture: Architecture::RiscV64,
         has_float16: false,
         wchar_is_signed: true,
+        biggest_vector_alignment: 1 << 28,
         va_list: VaListShape::Pointer,
         features: CpuFeatures::COMPRESSED,
         ..Self::AARCH64

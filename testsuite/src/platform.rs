@@ -17,7 +17,14 @@ pub enum Platform {
     RiscV64,
 }
 
+/// Whether a test that runs these programs must be left out. Where `CI` is set it never is, and so it fails.
+pub fn lacks_tools(tools: &[impl AsRef<OsStr>]) -> bool {
+    std::env::var_os("CI").is_none() && tools.iter().any(|tool| Command::new(tool).arg("--version").output().is_err())
+}
+
 impl Platform {
+    pub const ALL: [Self; 3] = [Self::X86_64, Self::AArch64, Self::RiscV64];
+
     /// Makes this the platform of the run. It has no effect once a platform has been used.
     pub fn choose(self) {
         CHOSEN.get_or_init(|| self);
@@ -51,6 +58,11 @@ impl Platform {
     /// The name under which Debian installs `tool`, such as `gcc`, for this target.
     pub fn tool(self, tool: &str) -> String {
         if self.is_host() { tool.into() } else { format!("{}-{tool}", self.triple()) }
+    }
+
+    /// The programs that link and run this target's programs.
+    pub fn needed_tools(self) -> Vec<String> {
+        self.emulator().into_iter().take(1).chain([self.tool("ld")]).collect()
     }
 
     /// The words that go before a program of this target to run it.

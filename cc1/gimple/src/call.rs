@@ -84,6 +84,8 @@ pub struct Shape {
     pub is_complex: bool,
     pub has_union: bool,
     pub has_empty_array: bool,
+    /// It is one scalar, vector or complex number, perhaps inside structures and arrays that add only empty members.
+    pub is_one_value: bool,
 }
 
 impl Shape {

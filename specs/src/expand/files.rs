@@ -56,7 +56,7 @@ impl Expander<'_> {
         let name = match earlier {
             Some((_, _, name)) => name.clone(),
             None if is_kept => lasting_name,
-            None => self.temporary_files.create(&suffix)?.into(),
+            None => self.files.create_temporary(&suffix)?.into(),
         };
         self.text.word.is_kept = is_kept;
         self.text.word.text.push(&name);

@@ -25,7 +25,8 @@ impl Expander<'_> {
                 if exists(file) { Some(then) } else { otherwise.first() }.cloned()
             }
             ("find-file", [file]) => Some(self.find_library_file(file)?),
-            ("newest-version", [file, parents @ ..]) => newest_version(file, parents),
+            ("has-file", [file]) => return Ok((self.find_library_file(file)? != *file).then(Vec::new)),
+            ("runtime-directory", [triple]) => Some(self.files.runtime_directory(&triple.to_string_lossy())?.into()),
             ("gt", [.., left, right]) => return Ok((version(left) > version(right)).then(Vec::new)),
             ("gt", [_]) => None,
             ("version-compare", [operator, bounds @ .., switch, result]) => {
@@ -44,14 +45,6 @@ impl Expander<'_> {
         };
         Ok(word.map(|word| vec![word]))
     }
-}
-
-/// Among the subdirectories of `parents` that hold `file`, the one named by the highest version.
-fn newest_version(file: &OsStr, parents: &[OsString]) -> Option<OsString> {
-    let entries = parents.iter().filter_map(|parent| std::fs::read_dir(parent).ok()).flatten().flatten();
-    let newest =
-        entries.filter(|entry| entry.path().join(file).exists()).max_by_key(|entry| version(&entry.file_name()));
-    newest.map(|entry| entry.path().into())
 }
 
 fn compare_versions(operator: &OsStr, given: Option<&OsStr>, bounds: &[OsString]) -> Result<bool> {

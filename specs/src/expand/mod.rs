@@ -46,17 +46,19 @@ pub struct Subject {
     pub base_name: OsString,
 }
 
-/// Makes the files behind `%g` and `%u`, and removes them when the run is over.
-pub trait TemporaryFiles {
-    /// Creates a new file whose name ends in `suffix`.
-    fn create(&mut self, suffix: &str) -> Result<PathBuf>;
+/// Makes the files that specs ask for.
+pub trait Files {
+    /// Creates a file for `%g` or `%u`, whose name ends in `suffix`, and removes it when the run is over.
+    fn create_temporary(&mut self, suffix: &str) -> Result<PathBuf>;
+    /// The folder with the start files, support libraries and headers of this target.
+    fn runtime_directory(&mut self, triple: &str) -> Result<PathBuf>;
 }
 
 /// Expands the specs of one run of the driver.
 pub struct Expander<'a> {
     specs: &'a SpecSet,
     command_line: &'a CommandLine,
-    temporary_files: &'a mut dyn TemporaryFiles,
+    files: &'a mut dyn Files,
     /// `%o`.
     pub linker_inputs: Vec<OsString>,
     /// `%X`, gathered by `%x{…}`.
@@ -99,11 +101,11 @@ struct Word {
 
 impl<'a> Expander<'a> {
     /// An expander for the switches of `command_line`.
-    pub fn new(specs: &'a SpecSet, command_line: &'a CommandLine, temporary_files: &'a mut dyn TemporaryFiles) -> Self {
+    pub fn new(specs: &'a SpecSet, command_line: &'a CommandLine, files: &'a mut dyn Files) -> Self {
         Self {
             specs,
             command_line,
-            temporary_files,
+            files,
             linker_inputs: Vec::new(),
             linker_options: Vec::new(),
             library_directories: None,

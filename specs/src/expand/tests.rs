@@ -2,10 +2,14 @@ use super::*;
 
 struct Numbered(u32);
 
-impl TemporaryFiles for Numbered {
-    fn create(&mut self, suffix: &str) -> Result<PathBuf> {
+impl Files for Numbered {
+    fn create_temporary(&mut self, suffix: &str) -> Result<PathBuf> {
         self.0 += 1;
         Ok(format!("t{}{suffix}", self.0).into())
+    }
+
+    fn runtime_directory(&mut self, triple: &str) -> Result<PathBuf> {
+        Ok(triple.into())
     }
 }
 

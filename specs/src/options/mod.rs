@@ -1,8 +1,11 @@
-//! The shape of the option table and the questions it answers: which option a word is, what a misspelt
-//! word may have meant, and `--help`.
+//! The shape of the option table and the questions it answers: which option a word is, and what a misspelt
+//! word may have meant.
 
+mod listing;
 mod table;
 mod warning_names;
+
+pub use listing::{Entry, Section, help, sections};
 
 use crate::Result;
 use std::ffi::OsStr;
@@ -158,27 +161,6 @@ pub fn unrecognized(word: &str) -> String {
         .filter(|(distance, _)| *distance <= name.len() / 4);
     let hint = nearest.map(|(_, spelling)| format!("; did you mean '{spelling}{value}'?")).unwrap_or_default();
     format!("unrecognized command-line option '{word}'{hint}")
-}
-
-/// The option list of `--help`. Long rows are cut short unless `in_full`.
-pub fn help(in_full: bool) -> String {
-    const SHORT_ROW: usize = 12;
-    let sections = [(Support::Honoured, "Options"), (Support::Ignored, "Ignored"), (Support::Refused, "Refused")];
-    let mut text = String::new();
-    for (support, heading) in sections {
-        text += &format!("\n{heading}:\n");
-        for option in OPTIONS.iter().filter(|option| option.support == support && !option.help.is_empty()) {
-            let argument = if option.argument == Argument::Absent { "" } else { "<arg>" };
-            let mut spellings: Vec<_> = option.spellings().map(|spelling| spelling + argument).collect();
-            if !in_full && spellings.len() > SHORT_ROW {
-                spellings.splice(3.., ["... (-v lists all)".to_owned()]);
-            }
-            let lines: Vec<_> = spellings.chunks(4).map(|chunk| format!("  {:26}", chunk.join(", "))).collect();
-            let gap = if lines.len() > 1 || lines[0].len() > 28 { format!("\n{:28}", "") } else { String::new() };
-            text += &format!("{}{gap} {}\n", lines.join("\n"), option.help);
-        }
-    }
-    text
 }
 
 #[test]

@@ -74,7 +74,9 @@ fn homogeneous_mode(shape: &Shape) -> Option<Mode> {
     let mode = member_mode(shape.fields.first()?.ty)?;
     let size = mode.bytes();
     let is_covered = |offset| shape.fields.iter().any(|field| field.offset == offset);
+    // As in GCC 12, an array of no elements spoils any aggregate that is more than one value.
     let is_homogeneous = shape.size <= u64::from(4 * size)
+        && (shape.is_one_value || !shape.has_empty_array)
         && shape.fields.iter().all(|field| member_mode(field.ty) == Some(mode) && field.offset % size == 0)
         && (0..shape.size as u32).step_by(size as usize).all(is_covered);
     is_homogeneous.then_some(mode)

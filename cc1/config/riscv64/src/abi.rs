@@ -66,10 +66,9 @@ fn flatten(shape: &Shape) -> Option<SmallVec<[Member; 2]>> {
             _ => members.push((field.offset, size, float_mode(ty)?)),
         }
     }
-    // As in GCC 12, an array of no elements stops the flattening of any structure that is more than one float.
-    let is_one_float = matches!(members[..], [(_, size, _)] if shape.size == size.into() && shape.align >= size);
-    let is_flat = !shape.has_union
-        && (is_one_float || !shape.has_empty_array)
+    // As in GCC 12, a union or an array of no elements stops the flattening of any structure that is more than one number.
+    let is_one_number = shape.is_one_value && members.iter().all(|member| shape.align >= member.1);
+    let is_flat = (is_one_number || !shape.has_union && !shape.has_empty_array)
         && members.len() <= 2
         && members.iter().all(|member| member.1 <= 8);
     (is_flat && members.iter().any(|member| member.2.is_float())).then_some(members)

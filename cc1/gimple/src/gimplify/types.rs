@@ -113,6 +113,7 @@ impl Gimplifier<'_> {
             is_complex,
             has_union: false,
             has_empty_array: false,
+            is_one_value: self.is_one_value(ty),
         };
         if size <= Shape::LARGEST_FLATTENED {
             self.flatten(ty, 0, &mut shape);
@@ -120,6 +121,20 @@ impl Gimplifier<'_> {
         let id = self.program.module.shapes.push(shape);
         self.shapes.insert(ty, id);
         id
+    }
+
+    fn is_one_value(&self, ty: tree::Type) -> bool {
+        let types = &self.unit.types;
+        let fills = |part| self.size_of(part) == self.size_of(ty) && self.is_one_value(part);
+        match types.kind(ty) {
+            TypeKind::Array { element, .. } => fills(element),
+            TypeKind::Record(record) => {
+                let is_flexible = |member| types.size(member) == Size::Incomplete;
+                let members = || types[record].fields().map(|field| types[field].ty);
+                !types[record].is_union && members().any(fills) && !members().any(is_flexible)
+            }
+            _ => true,
+        }
     }
 
     fn flatten(&self, ty: tree::Type, offset: u32, shape: &mut Shape) {

@@ -61,6 +61,7 @@ impl Types {
             fields: PrimaryMap::new(),
             enums: PrimaryMap::new(),
             pointer_size: target.pointer.size,
+            biggest_vector_alignment: target.biggest_vector_alignment,
             size_type: Type::UNSIGNED_LONG,
             difference_type: Type::LONG,
         };
@@ -293,7 +294,10 @@ impl Types {
             TypeKind::Integer { bits, .. } => natural(u64::from(bits).div_ceil(8).next_power_of_two()),
             TypeKind::Pointer(_) | TypeKind::NullPointer => natural(self.pointer_size.into()),
             TypeKind::Complex(part) => (Size::Constant(2 * size_of(part)), self.alignment(part)),
-            TypeKind::Vector { element, lanes } => natural(size_of(element) * u64::from(lanes)),
+            TypeKind::Vector { element, lanes } => {
+                let (size, alignment) = natural(size_of(element) * u64::from(lanes));
+                (size, alignment.min(self.biggest_vector_alignment))
+            }
             TypeKind::Array { element, length } => {
                 let size = match length {
                     ArrayLength::Unknown => Size::Incomplete,

@@ -201,6 +201,7 @@ pub struct Types {
     pub(crate) fields: PrimaryMap<Field, FieldData>,
     enums: PrimaryMap<Enum, EnumData>,
     pointer_size: u32,
+    biggest_vector_alignment: u32,
     /// `size_t`.
     pub size_type: Type,
     /// `ptrdiff_t`.

@@ -1,22 +1,36 @@
-//! Temporary files, and the removal of what a failed job leaves behind.
+//! The files that specs ask for, and the removal of what a failed job leaves behind.
 
-use std::path::PathBuf;
+use crate::runtime;
+use std::path::{Path, PathBuf};
 use tempfile::TempPath;
-use xgcc_specs::{Result, TemporaryFiles, describe_io_error};
+use xgcc_specs::{Files, Result, describe_io_error};
 
-/// The temporary files of this run. Dropping it removes them.
-#[derive(Default)]
-pub struct Temporaries(Vec<TempPath>);
+/// The files of this run. Dropping it removes the temporary ones.
+pub struct RunFiles<'a> {
+    /// The folder of the driver.
+    home: &'a Path,
+    temporaries: Vec<TempPath>,
+}
 
-impl TemporaryFiles for Temporaries {
-    fn create(&mut self, suffix: &str) -> Result<PathBuf> {
+impl<'a> RunFiles<'a> {
+    pub fn new(home: &'a Path) -> Self {
+        Self { home, temporaries: Vec::new() }
+    }
+}
+
+impl Files for RunFiles<'_> {
+    fn create_temporary(&mut self, suffix: &str) -> Result<PathBuf> {
         let create_in = |directory| tempfile::Builder::new().prefix("xgcc").suffix(suffix).tempfile_in(directory);
         let file = create_in(std::env::temp_dir())
             .or_else(|_| create_in("/tmp".into()))
             .map_err(|error| format!("cannot create a temporary file: {}", describe_io_error(&error)))?;
         let path = file.path().to_owned();
-        self.0.push(file.into_temp_path());
+        self.temporaries.push(file.into_temp_path());
         Ok(path)
+    }
+
+    fn runtime_directory(&mut self, triple: &str) -> Result<PathBuf> {
+        runtime::directory(self.home, triple)
     }
 }
 

@@ -1,0 +1,5 @@
+//! The installer.
+
+fn main() -> std::process::ExitCode {
+    xgcc_driver::install::main()
+}
