@@ -77,6 +77,8 @@ pub(crate) struct Headers {
     directories: Vec<Directory>,
     /// The directories before this one are only for `"name"`.
     first_bracket: usize,
+    /// The built-in headers that only this target has, by name.
+    intrinsics: &'static [(&'static str, &'static str)],
     files: Vec<Header>,
     /// Every path tried so far.
     by_path: FxHashMap<OsString, Option<HeaderId>>,
@@ -101,7 +103,8 @@ impl Headers {
         let bracket = [&search.bracket[..], &environment_path("CPATH")].concat();
         directories.extend(distinct_directories(&bracket, false, &mut seen, options));
         directories.extend(system);
-        let headers = Headers { directories, first_bracket, ..Headers::default() };
+        let intrinsics = xgcc_intrinsics::headers(options.target.architecture);
+        let headers = Headers { directories, first_bracket, intrinsics, ..Headers::default() };
         if search.verbose {
             headers.print_search_path();
         }
@@ -182,12 +185,17 @@ impl Headers {
             return Ok(known);
         }
         let contents = match path.strip_prefix(BUILT_IN_DIRECTORY) {
-            Ok(name) => name.to_str().and_then(xgcc_runtime::header).map(|text| (text.as_bytes(), None)),
+            Ok(name) => name.to_str().and_then(|name| self.built_in(name)).map(|text| (text.as_bytes(), None)),
             Err(_) => read_file(&path)?,
         };
         let header = contents.map(|(text, stamp)| self.add(path.clone(), text, stamp, sources));
         self.by_path.insert(path.into(), header);
         Ok(header)
+    }
+
+    fn built_in(&self, name: &str) -> Option<&'static str> {
+        xgcc_runtime::header(name)
+            .or_else(|| self.intrinsics.iter().find(|header| header.0 == name).map(|header| header.1))
     }
 
     fn add(&mut self, path: PathBuf, text: &'static [u8], stamp: Option<Stamp>, sources: &mut SourceMap) -> HeaderId {

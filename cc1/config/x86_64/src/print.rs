@@ -34,6 +34,7 @@ pub fn operand(printer: &mut Printer, operand: &Operand, mode: Mode, modifier: O
             text.put(register_name(register, mode, letter)?);
         }
         (Operand::Integer(value), b'S') => _ = text.put(1i64 << value),
+        (Operand::Integer(value), b'U') => _ = text.put("$").put(value & 0xff),
         (Operand::Integer(value), b'M') => _ = text.put(value - 1),
         (Operand::Integer(value), b'P' | b'p' | b'a') => _ = text.put(value),
         (Operand::Integer(value), _) => _ = text.put("$").put(value),
