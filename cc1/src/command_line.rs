@@ -98,16 +98,17 @@ impl Arguments {
     }
 
     fn is_pedantic(&self) -> bool {
-        self.pedantic || self.pedantic_errors
+        self.pedantic || self.pedantic_errors || self.warnings.iter().any(|name| name == "error=pedantic")
     }
 
     fn diagnostics(&self) -> Diagnostics {
         let mut diagnostics = Diagnostics::new(PROGRAM);
-        diagnostics.show_caret =
-            self.switch("diagnostics-show-caret").unwrap_or(!self.is_on("diagnostics-plain-output"));
+        self.flags.iter().for_each(|flag| diagnostics.apply_flag(flag));
         let options = &mut diagnostics.options;
         (options.inhibit_warnings, options.pedantic_errors) = (self.no_warnings, self.pedantic_errors);
-        options.pedantic = self.is_pedantic();
+        if self.is_pedantic() {
+            options.apply("pedantic");
+        }
         self.warnings.iter().for_each(|warning| options.apply(warning));
         diagnostics
     }

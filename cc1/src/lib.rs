@@ -34,22 +34,29 @@ pub fn main() -> ExitCode {
 
 fn run() -> bool {
     let (settings, mut diagnostics) = command_line::parse();
+    let base = settings.as_ref().map(|settings| settings.dump_base.clone()).unwrap_or_default();
     if let Err(message) = settings.and_then(|settings| compile(&settings, &mut diagnostics)) {
         diagnostics.emit(&SourceMap::new(), Diagnostic::fatal(Location::UNKNOWN, message));
     }
+    diagnostics.finish(&base);
     !diagnostics.has_errors()
 }
 
 /// Writes the assembly, and only if there is no error. Gives a message for a failure that is not the source's.
 fn compile(settings: &Settings, diagnostics: &mut Diagnostics) -> Result<(), String> {
     let mut manager = Manager::new(settings);
+    diagnostics.hold();
     let input = manager.phase("load", || xgcc_cpp::load(&settings.input, &settings.language, diagnostics));
-    let Some(input) = input else { return Ok(()) };
+    let Some(input) = input else {
+        diagnostics.release(&SourceMap::new());
+        return Ok(());
+    };
     // The process ends next, so freeing the tables would be wasted time.
     let sources = ManuallyDrop::new(input.sources);
     let front_end =
         xgcc_c::CFrontEnd::new(input.tokens, input.interner, settings.facts.clone(), settings.language.clone());
     let unit = manager.phase("parse", || front_end.translate(&sources, diagnostics));
+    diagnostics.release(&sources);
     let mut assembly = None;
     if !diagnostics.has_errors() && !settings.syntax_only {
         let file_name = sources.main_file().and_then(Path::file_name).unwrap_or_default().to_string_lossy();

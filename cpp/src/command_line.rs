@@ -11,7 +11,7 @@ use xgcc_support::{Diagnostic, Diagnostics, LanguageOptions, Location, SourceMap
 
 use crate::output::dependencies::{self, RuleStyle};
 use crate::session::describe;
-use crate::{Input, MacroOption, Options, Preprocessed, SearchOptions, TextStyle, preprocess};
+use crate::{Echo, Input, MacroOption, Options, Preprocessed, SearchOptions, TextStyle, preprocess};
 
 const PROGRAM: &str = "xgcc-cpp";
 
@@ -40,9 +40,15 @@ struct Arguments {
     /// Print the name of each header as it is included
     #[arg(short = 'H')]
     trace_includes: bool,
-    /// M: print only the macros defined at the end; D: print definitions with the text
-    #[arg(short = 'd', value_name = "LETTER", value_parser = ["M", "D"])]
+    /// M: print only the macros defined at the end; D, N, U: print definitions, names or uses with the text
+    #[arg(short = 'd', value_name = "LETTER", value_parser = ["M", "D", "N", "U"])]
     dump: Option<String>,
+    /// Print #include directives with the text
+    #[arg(long = "dI")]
+    echo_includes: bool,
+    /// Assert PREDICATE=ANSWER, or with a leading - cancel it
+    #[arg(long, value_name = "ASSERTION", allow_hyphen_values = true)]
+    assert: Vec<String>,
     /// Define a macro, as NAME or NAME=BODY
     #[arg(short = 'D', value_name = "MACRO")]
     define: Vec<OsString>,
@@ -166,28 +172,49 @@ pub fn main() -> ExitCode {
     let arguments = Arguments::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
     let mut diagnostics = arguments.dialect.diagnostics();
     diagnostics.options.inhibit_warnings |= arguments.dependencies.deps_only;
-    if let Err(message) = run(&arguments, macro_options(&matches), &mut diagnostics) {
-        diagnostics.emit(&SourceMap::new(), Diagnostic::fatal(Location::UNKNOWN, message));
+    match run(&arguments, macro_options(&matches), &mut diagnostics) {
+        Ok(Reporter::Compiler) => return ExitCode::SUCCESS,
+        Ok(Reporter::Preprocessor) => {}
+        Err(message) => drop(diagnostics.emit(&SourceMap::new(), Diagnostic::fatal(Location::UNKNOWN, message))),
     }
+    diagnostics.finish(Path::new(arguments.input.file_name().unwrap_or_default()));
     ExitCode::from(u8::from(diagnostics.has_errors()))
 }
 
-fn run(arguments: &Arguments, macros: Vec<MacroOption>, diagnostics: &mut Diagnostics) -> Result<(), String> {
+/// The stage that shows the preprocessor's messages, and fails if there is an error among them.
+enum Reporter {
+    Preprocessor,
+    /// It puts them in order with its own.
+    Compiler,
+}
+
+fn run(arguments: &Arguments, macros: Vec<MacroOption>, diagnostics: &mut Diagnostics) -> Result<Reporter, String> {
     let options = arguments.options(macros)?;
     let input = Input::read(&arguments.input)
         .map_err(|error| format!("{}: {}", arguments.input.display(), describe(&error)))?;
-    // The process ends next, so freeing the tables would be wasted time.
-    let result = std::mem::ManuallyDrop::new(preprocess(input, &options, diagnostics));
-    // After an error, text is still worth showing, but no file is left for a later step to trust.
-    if diagnostics.has_errors() {
-        return if options.for_text && arguments.output == Path::new("-") {
-            arguments.write_result(&result)
-        } else {
-            Ok(())
-        };
+    if arguments.tokens {
+        diagnostics.hold();
     }
-    arguments.write_rule(&result)?;
-    if arguments.dependencies.deps_only { Ok(()) } else { arguments.write_result(&result) }
+    // The process ends next, so freeing the tables would be wasted time.
+    let mut result = std::mem::ManuallyDrop::new(preprocess(input, &options, diagnostics));
+    let reporter = if arguments.tokens && !result.is_incomplete {
+        result.unit.messages = diagnostics.take_held();
+        Reporter::Compiler
+    } else {
+        diagnostics.release(&result.unit.sources);
+        Reporter::Preprocessor
+    };
+    if !diagnostics.has_errors() {
+        arguments.write_rule(&result)?;
+    }
+    // After an error, text is still worth showing, but no file is left for a later step to trust.
+    let is_shown = options.for_text && arguments.output == Path::new("-");
+    if !arguments.dependencies.deps_only
+        && (!diagnostics.has_errors() || is_shown || matches!(reporter, Reporter::Compiler))
+    {
+        arguments.write_result(&result)?;
+    }
+    Ok(reporter)
 }
 
 /// The `-D` and `-U` options in the order given.
@@ -217,7 +244,14 @@ impl Arguments {
             trace_includes: self.trace_includes,
             allow_missing_headers: self.dependencies.deps_missing,
             for_text,
-            echo_definitions: for_text && self.dump.is_some(),
+            echo: match self.dump.as_deref().filter(|_| for_text) {
+                Some("D") => Echo::Definitions,
+                Some("N") => Echo::Names,
+                Some("U") => Echo::Uses,
+                _ => Echo::Nothing,
+            },
+            echo_includes: self.echo_includes,
+            assertions: self.assert.clone(),
             list_definitions,
             ..self.dialect.options()?
         })
@@ -258,11 +292,12 @@ impl Arguments {
 impl DialectArguments {
     fn diagnostics(&self) -> Diagnostics {
         let mut diagnostics = Diagnostics::new(PROGRAM);
-        diagnostics.show_caret =
-            !self.flags.iter().any(|flag| flag == "no-diagnostics-show-caret" || flag == "diagnostics-plain-output");
+        self.flags.iter().for_each(|flag| diagnostics.apply_flag(flag));
         let options = &mut diagnostics.options;
         (options.inhibit_warnings, options.pedantic_errors) = (self.no_warnings, self.pedantic_errors);
-        options.pedantic = self.is_pedantic();
+        if self.is_pedantic() {
+            options.apply("pedantic");
+        }
         self.warnings.iter().for_each(|warning| options.apply(warning));
         diagnostics
     }
@@ -285,7 +320,9 @@ impl DialectArguments {
         language.float.apply_flag("fast-math", self.optimization == "fast");
         // The driver has checked the flags; those that are not taken here concern other stages.
         for flag in &self.flags {
-            language.apply_flag(flag);
+            if !language.apply_flag(flag) && flag.contains("-charset=") {
+                return Err(format!("the character set of '-f{flag}' is not supported"));
+            }
         }
         for flag in &self.machine_flags {
             target.apply_machine_flag(flag);
@@ -300,11 +337,7 @@ impl DialectArguments {
             assembler: self.assembler,
             ..Options::new(language, target)
         };
-        let charset = options.flag_values("input-charset").next().map(str::to_ascii_uppercase);
-        match charset.filter(|name| !["UTF-8", "UTF8", "ASCII", "US-ASCII"].contains(&name.as_str())) {
-            Some(name) => Err(format!("input character set {name} is not supported")),
-            None => Ok(Options { already_preprocessed: options.flag("preprocessed") == Some(true), ..options }),
-        }
+        Ok(Options { already_preprocessed: options.flag("preprocessed") == Some(true), ..options })
     }
 }
 

@@ -11,9 +11,9 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 use xgcc_support::source_map::FileId;
-use xgcc_support::{SourceMap, Symbol, TargetFacts};
+use xgcc_support::{Charset, SourceMap, Symbol, TargetFacts};
 
-use crate::{Input, Options};
+use crate::{Input, Options, decode};
 
 /// How the directory of the headers that are built into the program appears in messages.
 const BUILT_IN_DIRECTORY: &str = "<built-in>";
@@ -85,6 +85,7 @@ pub(crate) struct Headers {
     /// The files that said `#pragma once`.
     once_only: Vec<HeaderId>,
     dependencies: Vec<Dependency>,
+    charset: Charset,
 }
 
 impl Headers {
@@ -104,22 +105,28 @@ impl Headers {
         directories.extend(distinct_directories(&bracket, false, &mut seen, options));
         directories.extend(system);
         let intrinsics = xgcc_intrinsics::headers(options.target.architecture);
-        let headers = Headers { directories, first_bracket, intrinsics, ..Headers::default() };
+        let headers = Headers {
+            directories,
+            first_bracket,
+            intrinsics,
+            charset: options.language.input_charset,
+            ..Headers::default()
+        };
         if search.verbose {
             headers.print_search_path();
         }
         headers
     }
 
-    pub fn add_main_file(&mut self, input: Input, sources: &mut SourceMap) -> Found {
+    pub fn add_main_file(&mut self, input: Input, sources: &mut SourceMap) -> io::Result<Found> {
         let metadata = input.is_regular_file.then(|| input.name.metadata().ok()).flatten();
         let stamp = metadata.as_ref().map(Stamp::of);
-        Found { header: self.add(input.name, input.text.leak(), stamp, sources), ..Found::default() }
+        Ok(Found { header: self.add_decoded(input.name, input.text.leak(), stamp, sources)?, ..Found::default() })
     }
 
     /// Adds text that is not on disk.
     pub fn add_text(&mut self, name: PathBuf, text: &'static [u8], sources: &mut SourceMap) -> Found {
-        Found { header: self.add(name, text, None, sources), ..Found::default() }
+        Found { header: self.add(name, text, None, false, sources), ..Found::default() }
     }
 
     /// Searches for `name` (C17 6.10.2).
@@ -188,7 +195,7 @@ impl Headers {
             Ok(name) => name.to_str().and_then(|name| self.built_in(name)).map(|text| (text.as_bytes(), None)),
             Err(_) => read_file(&path)?,
         };
-        let header = contents.map(|(text, stamp)| self.add(path.clone(), text, stamp, sources));
+        let header = contents.map(|(text, stamp)| self.add_decoded(path.clone(), text, stamp, sources)).transpose()?;
         self.by_path.insert(path.into(), header);
         Ok(header)
     }
@@ -198,8 +205,28 @@ impl Headers {
             .or_else(|| self.intrinsics.iter().find(|header| header.0 == name).map(|header| header.1))
     }
 
-    fn add(&mut self, path: PathBuf, text: &'static [u8], stamp: Option<Stamp>, sources: &mut SourceMap) -> HeaderId {
-        let file = sources.add_file(stamp.map(|_| path.clone()), Arc::new(Cow::Borrowed(text)));
+    fn add_decoded(
+        &mut self,
+        path: PathBuf,
+        bytes: &'static [u8],
+        stamp: Option<Stamp>,
+        sources: &mut SourceMap,
+    ) -> io::Result<HeaderId> {
+        Ok(match decode::source_text(bytes, self.charset)? {
+            Cow::Borrowed(text) => self.add(path, text, stamp, stamp.is_some(), sources),
+            Cow::Owned(text) => self.add(path, text.leak(), stamp, false, sources),
+        })
+    }
+
+    fn add(
+        &mut self,
+        path: PathBuf,
+        text: &'static [u8],
+        stamp: Option<Stamp>,
+        can_be_reread: bool,
+        sources: &mut SourceMap,
+    ) -> HeaderId {
+        let file = sources.add_file(can_be_reread.then(|| path.clone()), Arc::new(Cow::Borrowed(text)));
         self.files.push(Header { path, text, file, guard: None, was_entered: false, stamp });
         HeaderId(self.files.len() - 1)
     }

@@ -5,9 +5,11 @@
 //! [`load`] reads either back for the compiler.
 
 mod command_line;
+mod decode;
 mod directives;
 mod headers;
 mod lexer;
+mod limits;
 mod literal;
 mod load;
 mod macros;
@@ -20,7 +22,7 @@ mod token;
 
 pub use command_line::main;
 pub use load::{load, load_text};
-pub use options::{Input, MacroOption, Options, SearchOptions};
+pub use options::{Echo, Input, MacroOption, Options, SearchOptions};
 pub use output::text::TextStyle;
 pub use preprocessor::{Preprocessed, preprocess};
 pub use token::{Token, TokenFlags, TokenKind, TranslationUnit};

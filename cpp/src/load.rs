@@ -13,7 +13,10 @@ pub fn load(path: &Path, language: &LanguageOptions, diagnostics: &mut Diagnosti
     let problem = match Input::read(path) {
         Ok(input) if !input.text.starts_with(SIGNATURE) => return Some(lex(input, language, diagnostics)),
         Ok(input) => match TranslationUnit::from_token_file(&input.text) {
-            Some(unit) => return Some(unit),
+            Some(mut unit) => {
+                unit.messages.drain(..).for_each(|message| diagnostics.accept(&unit.sources, message));
+                return Some(unit);
+            }
             None => "damaged token file".to_owned(),
         },
         Err(error) => describe(&error),

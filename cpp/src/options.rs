@@ -39,6 +39,18 @@ pub enum MacroOption {
     Undefine(OsString),
 }
 
+/// What is printed of macros among the text.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Echo {
+    Nothing,
+    /// `-dD`: each `#define` and `#undef`.
+    Definitions,
+    /// `-dN`: the same, with only the names.
+    Names,
+    /// `-dU`: the meaning of each macro that is expanded or tested.
+    Uses,
+}
+
 /// Where headers are looked for.
 #[derive(Clone, Debug, Default)]
 pub struct SearchOptions {
@@ -93,8 +105,11 @@ pub struct Options {
     pub allow_missing_headers: bool,
     /// Record the line structure that printing as text needs.
     pub for_text: bool,
-    /// `-dD`: print `#define` and `#undef` with the text.
-    pub echo_definitions: bool,
+    pub echo: Echo,
+    /// `-dI`: print `#include` with the text.
+    pub echo_includes: bool,
+    /// `-A`, without those two characters.
+    pub assertions: Vec<String>,
     /// `-dM`: list the macros that are defined at the end.
     pub list_definitions: bool,
 }
@@ -122,7 +137,9 @@ impl Options {
             trace_includes: false,
             allow_missing_headers: false,
             for_text: false,
-            echo_definitions: false,
+            echo: Echo::Nothing,
+            echo_includes: false,
+            assertions: Vec::new(),
             list_definitions: false,
         }
     }

@@ -5,12 +5,14 @@
 
 use std::path::{Path, PathBuf};
 
-use xgcc_support::{Diagnostics, Location, Symbol};
+use xgcc_support::{Diagnostic, Diagnostics, Location, Symbol};
 
 use crate::directives::{Assertions, Conditional, OpenFile};
 use crate::headers::{Dependency, Headers};
 use crate::lexer::{Dialect, Lexer};
+use crate::limits::Budget;
 use crate::macros::{Binding, Expander, MacroTable};
+use crate::output::directives::UsedMacros;
 use crate::output::text::{Event, Marker, MarkerFlag};
 use crate::session::Session;
 use crate::{Input, Options, Token, TokenFlags, TokenKind, TranslationUnit, predefined};
@@ -23,6 +25,8 @@ pub struct Preprocessed {
     pub(crate) dependencies: Vec<Dependency>,
     /// The `#define` lines that `-dM` prints.
     pub(crate) definitions: Vec<u8>,
+    /// A fatal error has cut it short.
+    pub(crate) is_incomplete: bool,
 }
 
 /// Preprocesses `input`. Whether it succeeded is for `diagnostics` to say.
@@ -30,8 +34,10 @@ pub fn preprocess(input: Input, options: &Options, diagnostics: &mut Diagnostics
     let mut preprocessor = Preprocessor::new(options, diagnostics);
     preprocessor.output.reserve(input.text.len() / 4 + 16_384);
     let name = input.name.clone();
-    let main = preprocessor.headers.add_main_file(input, &mut preprocessor.session.sources);
-    if let Some((lexer, file)) = preprocessor.open(main, Location::UNKNOWN) {
+    let main = preprocessor.headers.add_main_file(input, &mut preprocessor.session.sources).map_err(|error| {
+        preprocessor.session.report(Diagnostic::fatal(Location::UNKNOWN, format!("{}: {error}", name.display())));
+    });
+    if let Some((lexer, file)) = main.ok().and_then(|main| preprocessor.open(main, Location::UNKNOWN)) {
         if !options.already_preprocessed {
             preprocessor.read_preamble(&name);
         }
@@ -55,6 +61,8 @@ pub(crate) struct Preprocessor<'a> {
     pub macros: MacroTable,
     pub expander: Expander,
     pub assertions: Assertions,
+    pub used_macros: UsedMacros,
+    pub budget: Budget,
     pub output: Vec<Token>,
     events: Vec<(usize, Event)>,
 }
@@ -74,6 +82,8 @@ impl<'a> Preprocessor<'a> {
             macros: MacroTable::new(&mut session.interner, !options.already_preprocessed),
             expander: Expander::default(),
             assertions: Assertions::predefined(&options.target, &mut session.interner),
+            used_macros: UsedMacros::default(),
+            budget: Budget::default(),
             output: Vec::new(),
             events: Vec::new(),
             session,
@@ -136,6 +146,7 @@ impl<'a> Preprocessor<'a> {
                     continue;
                 }
                 if self.options.for_text && !self.expander.is_collecting_arguments() {
+                    self.echo_used_macros();
                     self.record(Event::LineStart(token.location));
                 }
             }
@@ -179,6 +190,7 @@ impl<'a> Preprocessor<'a> {
     }
 
     fn finish(mut self) -> Preprocessed {
+        self.echo_used_macros();
         self.warn_of_unused_macros();
         let mut definitions = Vec::new();
         if self.options.list_definitions {
@@ -194,10 +206,12 @@ impl<'a> Preprocessor<'a> {
                 tokens: self.output,
                 interner: self.session.interner,
                 sources: self.session.sources,
+                messages: Vec::new(),
             },
             events: self.events,
             dependencies: self.headers.into_dependencies(),
             definitions,
+            is_incomplete: self.session.aborted,
         }
     }
 }

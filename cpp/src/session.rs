@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use xgcc_support::{Diagnostic, Diagnostics, Interner, Location, Severity, SourceMap};
+use xgcc_support::{Diagnostic, Diagnostics, Interner, Location, Severity, SourceMap, Warning};
 
 use crate::Token;
 
@@ -45,9 +45,18 @@ impl<'a> Session<'a> {
 
     /// Reports the use of an extension, under `-pedantic`.
     pub fn pedantic(&mut self, location: Location, message: &str) {
-        if self.diagnostics.options.pedantic || self.diagnostics.options.pedantic_errors {
+        if self.wants(Warning::Pedantic) {
             self.report(Diagnostic::pedantic(location, message));
         }
+    }
+
+    pub fn wants(&self, warning: Warning) -> bool {
+        self.diagnostics.options.is_enabled(warning)
+    }
+
+    /// Reports a warning that is shown if its option is on.
+    pub fn warn(&mut self, option: Warning, location: Location, message: impl Into<String>) {
+        self.report(Diagnostic::warning(location, message).with_option(option));
     }
 
     pub fn bytes(&self, token: Token) -> &[u8] {

@@ -1,5 +1,6 @@
 //! Tokens, and the translation unit that the compiler receives.
 
+use xgcc_support::diagnostic::Message;
 use xgcc_support::{Interner, Location, SourceMap, Symbol};
 
 /// A preprocessed source file.
@@ -8,6 +9,8 @@ pub struct TranslationUnit {
     pub tokens: Vec<Token>,
     pub interner: Interner,
     pub sources: SourceMap,
+    /// What the preprocessor has to say, if it leaves that to the compiler.
+    pub messages: Vec<Message>,
 }
 
 /// A preprocessing token, in 12 bytes.

@@ -17,6 +17,8 @@ macro_rules! attributes {
     };
 }
 
+const _: () = assert!(NAMES.len() <= u128::BITS as usize);
+
 static INDEX: NameIndex<256> = NameIndex::new(NAMES);
 
 impl Attribute {
@@ -40,6 +42,11 @@ impl Attribute {
     /// Strips the underscores from `__name__`.
     pub fn plain_name(name: &[u8]) -> &[u8] {
         name.strip_prefix(b"__").and_then(|rest| rest.strip_suffix(b"__")).unwrap_or(name)
+    }
+
+    /// The attribute as a member of a set of them.
+    pub fn bit(self) -> u128 {
+        1 << self as u32
     }
 
     /// The GNU spelling.

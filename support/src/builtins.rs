@@ -158,7 +158,10 @@ builtins! {
     [SYNTAX] "": ChooseExpr "choose_expr", TypesCompatibleP "types_compatible_p", Offsetof "offsetof", VaArg "va_arg",
         Complex "complex", Shuffle "shuffle", Shufflevector "shufflevector", Convertvector "convertvector",
         Tgmath "tgmath",
-        AssocBarrier "assoc_barrier";
+        AssocBarrier "assoc_barrier", HasAttribute "has_attribute";
+    // In the tree, this has the call and the chain as its arguments.
+    [SYNTAX] "": CallWithStaticChain "call_with_static_chain";
+    [FRONT_END] "": ClearPadding "clear_padding";
     [FRONT_END] "": ClassifyType "classify_type", Line "LINE", File "FILE", Function "FUNCTION",
          SpeculationSafeValue "speculation_safe_value";
     [FRONT_END REAL] "real ()": Inf "inf", HugeVal "huge_val";
@@ -173,6 +176,8 @@ builtins! {
     [FRONT_END REAL C99 CONST] "complex (complex)": Conj "conj";
     // Variable arguments. Each `va_list` is passed by its address; `VaStart` has that one argument.
     [GENERIC] "": VaStart "va_start", VaEnd "va_end", VaCopy "va_copy";
+    [FRONT_END] "": SysvVaStart "sysv_va_start", SysvVaEnd "sysv_va_end", SysvVaCopy "sysv_va_copy",
+        MsVaStart "ms_va_start", MsVaEnd "ms_va_end", MsVaCopy "ms_va_copy";
     [] "int ()": VaArgPack "va_arg_pack", VaArgPackLen "va_arg_pack_len";
     // Control and hints
     [CONST] "long (long, long)": Expect "expect";

@@ -93,6 +93,12 @@ impl Interner {
         self.bounds.len() - 1
     }
 
+    /// The length of all strings together.
+    #[inline]
+    pub fn byte_count(&self) -> usize {
+        self.text.len()
+    }
+
     /// Saves the interner for [`Interner::read`].
     pub fn write(&self, writer: &mut Writer) {
         writer.string(&self.text);

@@ -2,6 +2,8 @@
 
 use crate::FloatLiberties;
 
+use crate::Charset;
+
 /// An edition of ISO C. Later editions compare greater.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Standard {
@@ -81,6 +83,14 @@ pub struct LanguageOptions {
     pub pack_struct: Option<u32>,
     /// `-fvisibility=`: the visibility of definitions that state none.
     pub visibility: Visibility,
+    /// `-finstrument-functions`: each function reports its entry and its exit.
+    pub instrument_functions: bool,
+    /// `-fsingle-precision-constant`: a floating constant without a suffix is a `float`.
+    pub single_precision_constants: bool,
+    /// `-finput-charset=`: what source files without a byte-order mark are written in.
+    pub input_charset: Charset,
+    /// `-fexec-charset=`: what narrow strings and characters become.
+    pub execution_charset: Charset,
 }
 
 impl Default for LanguageOptions {
@@ -111,6 +121,10 @@ impl Default for LanguageOptions {
             exceptions: false,
             pack_struct: None,
             visibility: Visibility::Default,
+            instrument_functions: false,
+            single_precision_constants: false,
+            input_charset: Charset::Utf8,
+            execution_charset: Charset::Utf8,
         }
     }
 }
@@ -164,6 +178,8 @@ impl LanguageOptions {
             "strict-aliasing" => self.strict_aliasing = on,
             "rounding-math" => self.rounding_math = on,
             "exceptions" => self.exceptions = on,
+            "instrument-functions" => self.instrument_functions = on,
+            "single-precision-constant" => self.single_precision_constants = on,
             "pack-struct" => self.pack_struct = on.then_some(1),
             _ => return self.float.apply_flag(name, on),
         }
@@ -173,6 +189,10 @@ impl LanguageOptions {
     fn apply_valued_flag(&mut self, name: &str, value: &str) -> Option<()> {
         match name {
             "visibility" => self.visibility = Visibility::from_name(value.as_bytes())?,
+            "input-charset" => self.input_charset = Charset::named(value)?,
+            "exec-charset" => {
+                self.execution_charset = Charset::named(value).filter(|charset| charset.extends_ascii())?
+            }
             "pack-struct" => self.pack_struct = Some(value.parse().ok().filter(|n: &u32| n.is_power_of_two())?),
             _ => return None,
         }

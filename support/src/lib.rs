@@ -5,6 +5,7 @@
 pub mod attributes;
 pub mod binary;
 pub mod builtins;
+mod charset;
 pub mod diagnostic;
 pub mod features;
 mod float_liberties;
@@ -19,11 +20,12 @@ pub mod target;
 
 pub use attributes::Attribute;
 pub use builtins::{Builtin, BuiltinFlags, BuiltinName};
-pub use diagnostic::{Diagnostic, Diagnostics, Severity, WarningGroup};
+pub use charset::Charset;
+pub use diagnostic::{Diagnostic, Diagnostics, Severity, Span, Warning};
 pub use features::CpuFeatures;
 pub use float_liberties::FloatLiberties;
 pub use interner::{Interner, Symbol};
 pub use language::{LanguageOptions, Standard, Visibility};
 pub use name_index::NameIndex;
 pub use source_map::{Location, Position, SourceMap};
-pub use target::{Architecture, ByteOrder, FloatFormat, Layout, TargetFacts, VaListShape};
+pub use target::{Architecture, ByteOrder, Convention, FloatFormat, Layout, TargetFacts, VaListShape};

@@ -176,6 +176,33 @@ impl SourceMap {
         self.line_mark(self.spelling_point(location)).is_some_and(|mark| mark.in_system_header)
     }
 
+    /// The innermost place, among `location` and the uses of the macros around it, that the user wrote.
+    pub fn outside_system_macros(&self, mut location: Location) -> Location {
+        let is_foreign = |mark: &LineMark| mark.in_system_header || mark.name.as_os_str() == "<built-in>";
+        while let Some(expansion) = self.expansion(location)
+            && self.line_mark(self.spelling_point(location)).is_none_or(is_foreign)
+        {
+            location = expansion.use_site;
+        }
+        location
+    }
+
+    /// A key that sorts locations as they are read: the `#include`s that lead to each, then its place in the file.
+    pub fn reading_order(&self, location: Location) -> Vec<u32> {
+        let includer = |&inner: &Location| Some(self.line_mark(inner)?.included_from).filter(|outer| outer.is_known());
+        let chain = std::iter::successors(Some(self.expansion_point(location)), includer);
+        let mut key: Vec<u32> = chain.map(Location::to_bits).collect();
+        key.reverse();
+        key
+    }
+
+    /// The text of the file that `location` is in, and the offset of that place in it.
+    pub fn text_around(&self, location: Location) -> Option<(&[u8], usize)> {
+        let inclusion = &self.inclusions[self.inclusion_index(location)?];
+        let (text, offset) = (self.files[inclusion.file.0 as usize].text(), (location.0 - inclusion.start.0) as usize);
+        (offset <= text.len()).then_some((text, offset))
+    }
+
     /// The mark that governs `location`, which is not from a macro. Unlike [`SourceMap::position`] it counts no lines.
     pub fn line_mark(&self, location: Location) -> Option<&LineMark> {
         self.mark_at(location).map(|(_, mark)| mark)
@@ -183,13 +210,10 @@ impl SourceMap {
 
     /// The line in which the token at `location` is written, without its end, and the token's offset in it.
     pub fn source_line(&self, location: Location) -> Option<(&[u8], usize)> {
-        let location = self.spelling_point(location);
-        let inclusion = &self.inclusions[self.inclusion_index(location)?];
-        let (before, after) =
-            self.files[inclusion.file.0 as usize].text().split_at_checked((location.0 - inclusion.start.0) as usize)?;
-        let start = memchr::memrchr(b'\n', before).map_or(0, |newline| newline + 1);
-        let end = before.len() + memchr::memchr2(b'\n', b'\r', after).unwrap_or(after.len());
-        Some((&self.files[inclusion.file.0 as usize].text()[start..end], before.len() - start))
+        let (text, offset) = self.text_around(self.spelling_point(location))?;
+        let start = memchr::memrchr(b'\n', &text[..offset]).map_or(0, |newline| newline + 1);
+        let end = memchr::memchr2(b'\n', b'\r', &text[offset..]).map_or(text.len(), |length| offset + length);
+        Some((&text[start..end], offset - start))
     }
 
     /// The name of the file that was entered first: the main source file.

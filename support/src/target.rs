@@ -36,6 +36,16 @@ impl Layout {
     }
 }
 
+/// How a function is called.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub enum Convention {
+    /// As the target's ABI says.
+    #[default]
+    Native,
+    /// As on Windows.
+    Microsoft,
+}
+
 /// A binary floating-point format.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum FloatFormat {
@@ -152,6 +162,11 @@ impl TargetFacts {
     /// The machine that xgcc runs on, which is the default target.
     pub fn host() -> TargetFacts {
         Self::from_triple(&format!("{}-linux", std::env::consts::ARCH)).unwrap_or(Self::X86_64)
+    }
+
+    /// Whether functions can have [`Convention::Microsoft`].
+    pub fn has_microsoft_convention(&self) -> bool {
+        self.architecture == Architecture::X86_64
     }
 
     /// Applies `-fsigned-char`, `-funsigned-char` and `-fshort-wchar`.

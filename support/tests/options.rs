@@ -1,13 +1,13 @@
 //! Warning options and machine flags combine as gcc's do.
 
 use xgcc_support::diagnostic::WarningLevel;
-use xgcc_support::{CpuFeatures, Diagnostic, Diagnostics, Location, SourceMap, TargetFacts, WarningGroup};
+use xgcc_support::{CpuFeatures, Diagnostic, Diagnostics, Location, SourceMap, TargetFacts, Warning};
 
 /// What is printed for a member of `-Wall` under the given `-W` options.
 fn shown(options: &[&str]) -> String {
     let mut diagnostics = Diagnostics::capturing("cc1");
     options.iter().for_each(|option| diagnostics.options.apply(option));
-    let warning = Diagnostic::warning(Location::UNKNOWN, "odd").with_option("unused").in_group(WarningGroup::All);
+    let warning = Diagnostic::warning(Location::UNKNOWN, "odd").with_option(Warning::Unused);
     diagnostics.emit(&SourceMap::new(), warning);
     diagnostics.captured().to_owned()
 }
@@ -26,9 +26,9 @@ fn pop_undoes_the_pragmas_since_push() {
     let mut options = Diagnostics::new("cc1").options;
     options.push();
     options.set_level("overflow", WarningLevel::Ignored);
-    assert!(!options.is_enabled("overflow", WarningGroup::Default));
+    assert!(!options.is_enabled(Warning::Overflow));
     options.pop();
-    assert!(options.is_enabled("overflow", WarningGroup::Default));
+    assert!(options.is_enabled(Warning::Overflow));
 }
 
 #[test]

@@ -52,7 +52,7 @@ impl Compiler {
         Self { program: self.program.clone(), arguments }
     }
 
-    pub(crate) fn command(&self) -> Command {
+    pub fn command(&self) -> Command {
         let mut command = Command::new(&self.program);
         command.args(&self.arguments);
         command
@@ -191,6 +191,9 @@ impl Case {
     fn check_compilation(&self, compilation: &Finished, directives: &Directives) -> Result<()> {
         let folder = self.path.with_file_name("");
         let output = compilation.output.replace(&*folder.to_string_lossy(), "");
+        // The linker remarks on trampolines, whichever compiler made them.
+        let output =
+            output.lines().filter(|line| !line.contains("requires executable stack")).collect::<Vec<_>>().join("\n");
         let line_with = |words: &str| output.lines().find(|line| line.contains(words));
         if let Some(line) = line_with("internal compiler error") {
             bail!("{line}");

@@ -26,6 +26,10 @@ pub enum Suite {
     Standards,
     /// gcc.dg/cpp
     Cpp,
+    /// gcc.dg/format
+    Format,
+    /// gcc.dg/noncompile
+    Noncompile,
     /// The rest of gcc.dg
     Dg,
     /// gcc.dg/torture
@@ -68,6 +72,8 @@ impl Suite {
             Self::Compile => torture("gcc.c-torture/compile", Action::Assemble, "-w", &["-O0", "-O2"]),
             Self::Standards | Self::Dg => strict("gcc.dg"),
             Self::Cpp => strict("gcc.dg/cpp"),
+            Self::Format => torture("gcc.dg/format", Action::Compile, "", &["", "-DWIDE"]),
+            Self::Noncompile => torture("gcc.dg/noncompile", Action::Compile, "", &["-O0"]),
             Self::DgTorture => torture("gcc.dg/torture", Action::Compile, "", LEVELS),
         }
     }

@@ -35,13 +35,56 @@ impl Parser<'_> {
                 a == b && self.are_similar(left, right)
             }
             (Function(left), Function(right)) => self.are_signatures_compatible(left, right),
+            (Record(left), Record(right)) if self.is_since(Standard::C23) => {
+                self.unit[left].tag.is_some() && self.have_same_members(left, right)
+            }
+            (Enum(left), Enum(right)) if self.is_since(Standard::C23) => self.have_same_enumerators(left, right),
             _ => false,
         }
     }
 
+    /// C23 6.2.7p1. A pair that refers to itself is taken to be compatible while that is being found out.
+    fn have_same_members(&self, left: Record, right: Record) -> bool {
+        let (types, [first, second]) = (self.types(), [left, right].map(|record| self.unit[record]));
+        let outline = |record: RecordData| {
+            (record.tag, record.is_union, record.has_reverse_order, record.fields().len(), types.size(record.ty))
+        };
+        if outline(first) != outline(second) || !types.is_complete(first.ty) {
+            return false;
+        }
+        if self.compared_records.borrow().contains(&(left, right)) {
+            return true;
+        }
+        self.compared_records.borrow_mut().push((left, right));
+        let place = |field: FieldData| {
+            (field.name, field.offset, field.alignment, field.bit_field.map(|bits| (bits.first_bit, bits.width)))
+        };
+        let are_same = first.fields().zip(second.fields()).all(|(left, right)| {
+            let (left, right) = (self.unit[left], self.unit[right]);
+            place(left) == place(right)
+                && match (left.name, types.record(left.ty), types.record(right.ty)) {
+                    (None, Some(left), Some(right)) => self.have_same_members(left, right),
+                    _ => self.are_compatible(left.ty, right.ty),
+                }
+        });
+        self.compared_records.borrow_mut().pop();
+        are_same
+    }
+
+    fn have_same_enumerators(&self, left: Enum, right: Enum) -> bool {
+        let outline = |id: Enum| {
+            let data = self.unit[id];
+            let mut values: Vec<_> =
+                self.unit[data.enumerators].iter().map(|each| (each.name, each.value.get())).collect();
+            values.sort_unstable();
+            (data.tag, data.underlying, values)
+        };
+        self.unit[left].tag.is_some() && outline(left) == outline(right)
+    }
+
     /// 6.7.6.3p15
     fn are_signatures_compatible(&self, left: Signature, right: Signature) -> bool {
-        if !self.are_compatible(left.result, right.result) {
+        if left.convention != right.convention || !self.are_compatible(left.result, right.result) {
             return false;
         }
         let (left_parameters, right_parameters) = (&self.unit[left.parameters], &self.unit[right.parameters]);
@@ -97,7 +140,10 @@ impl Parser<'_> {
                 };
                 self.unit.types.array_of(element, length)
             }
-            (Function(left), Function(right)) => self.composite_function(left, right),
+            (Function(left), Function(right)) => {
+                let function = self.composite_function(left, right);
+                self.unit.types.with_convention(function, left.convention)
+            }
             _ => left,
         };
         self.unit.types.with_qualifiers(composite, self.types().qualifiers(left))

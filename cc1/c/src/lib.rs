@@ -53,7 +53,7 @@ impl FrontEnd for CFrontEnd {
 /// What nearly every module of the parser needs.
 mod prelude {
     pub(crate) use xgcc_cpp::TokenKind;
-    pub(crate) use xgcc_support::{Attribute, Builtin, Location, Standard, Symbol};
+    pub(crate) use xgcc_support::{Attribute, Builtin, Convention, Location, Standard, Symbol, Warning};
     pub(crate) use xgcc_tree::*;
 
     pub(crate) use crate::expression::{Constancy, Operand};

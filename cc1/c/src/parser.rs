@@ -11,7 +11,7 @@ use crate::attribute::Argument;
 use crate::declaration::{DeclNotes, Deferred, FunctionState, TagNotes};
 use crate::pragma::Pragmas;
 use crate::prelude::*;
-use crate::report::watches_features;
+use crate::report::Watch;
 use crate::scope::{Binding, Scopes};
 use crate::statement::{Barrier, Jumps};
 
@@ -27,8 +27,7 @@ pub(crate) struct Parser<'a> {
     pub unit: Unit,
     pub sources: &'a SourceMap,
     pub diagnostics: RefCell<&'a mut Diagnostics>,
-    /// See [`watches_features`].
-    pub watches_features: bool,
+    pub watch: Watch,
     pub tokens: &'a [Token],
     pub position: usize,
     /// `tokens[position]`, which is never part of a pragma.
@@ -58,6 +57,10 @@ pub(crate) struct Parser<'a> {
     pub library_functions: FxHashMap<Symbol, Decl>,
     pub predeclared_builtins: FxHashMap<(Builtin, &'static str), Decl>,
     pub va_list_type: Type,
+    /// The pairs of records whose members are being compared.
+    pub compared_records: RefCell<Vec<(Record, Record)>>,
+    /// For each large record that has been searched, the field that is or holds each member.
+    pub member_indexes: RefCell<FxHashMap<Record, FxHashMap<Symbol, Field>>>,
     pub recent: Recent,
 }
 
@@ -110,7 +113,7 @@ impl<'a> Parser<'a> {
             pragmas: Pragmas::new(&unit.options),
             unit,
             sources,
-            watches_features: watches_features(&diagnostics.options),
+            watch: Watch::new(&diagnostics.options),
             diagnostics: RefCell::new(diagnostics),
             tokens,
             position: 0,
@@ -130,6 +133,8 @@ impl<'a> Parser<'a> {
             library_functions: FxHashMap::default(),
             predeclared_builtins: FxHashMap::default(),
             va_list_type: Type::VOID_POINTER,
+            compared_records: RefCell::default(),
+            member_indexes: RefCell::default(),
             recent: Recent::default(),
         };
         parser.predefine_types();

@@ -1,8 +1,8 @@
 //! The pragmas that reach the compiler. Each takes effect when the parser moves past it.
 
 use xgcc_cpp::Token;
-use xgcc_support::diagnostic::WarningLevel;
-use xgcc_support::{ByteOrder, Diagnostic, LanguageOptions, Severity, Visibility, WarningGroup};
+use xgcc_support::diagnostic::{WarningLevel, WarningOptions};
+use xgcc_support::{ByteOrder, Diagnostic, LanguageOptions, Severity, Visibility};
 
 use crate::literal::integer_prefix;
 use crate::prelude::*;
@@ -85,7 +85,7 @@ impl Parser<'_> {
             }
             ["GCC", ..] => self.gcc_pragma(&words[1..], tokens, location),
             [name @ ("pack" | "weak" | "redefine_extname" | "scalar_storage_order"), ..] => {
-                self.warn("pragmas", location, format!("malformed '#pragma {name}', ignored"));
+                self.warn(Warning::Pragmas, location, format!("malformed '#pragma {name}', ignored"));
             }
             _ => self.unknown_pragma(&words, location),
         }
@@ -93,15 +93,15 @@ impl Parser<'_> {
 
     fn gcc_pragma(&mut self, words: &[&str], tokens: &[Token], location: Location) {
         match *words {
-            ["diagnostic", "push"] => self.diagnostics.get_mut().options.push(),
-            ["diagnostic", "pop"] => self.diagnostics.get_mut().options.pop(),
+            ["diagnostic", "push"] => self.change_warnings(WarningOptions::push),
+            ["diagnostic", "pop"] => self.change_warnings(WarningOptions::pop),
             ["diagnostic", level @ ("ignored" | "warning" | "error"), option] if option.starts_with("\"-W") => {
                 let level = match level {
                     "ignored" => WarningLevel::Ignored,
                     "warning" => WarningLevel::Warning,
                     _ => WarningLevel::Error,
                 };
-                self.diagnostics.get_mut().options.set_level(option[3..].trim_end_matches(['"', '=']), level);
+                self.change_warnings(|options| options.set_level(option[3..].trim_end_matches(['"', '=']), level));
             }
             ["visibility", "push", "(", name, ")"] if let Some(visibility) = Visibility::from_name(name.as_bytes()) => {
                 self.pragmas.visibilities.push(visibility);
@@ -127,7 +127,7 @@ impl Parser<'_> {
             // Hints for loop optimisations, which never change what a program means.
             ["unroll" | "ivdep", ..] => {}
             [name @ ("diagnostic" | "visibility" | "pop_options"), ..] => {
-                self.warn("pragmas", location, format!("malformed or unmatched '#pragma GCC {name}', ignored"));
+                self.warn(Warning::Pragmas, location, format!("malformed or unmatched '#pragma GCC {name}', ignored"));
             }
             _ => self.unknown_pragma(&[&["GCC"], words].concat(), location),
         }
@@ -143,7 +143,11 @@ impl Parser<'_> {
             }
         });
         if let Some(number) = number.filter(|number| !matches!(number, 0 | 1 | 2 | 4 | 8 | 16)) {
-            return self.warn("pragmas", location, format!("alignment must be a small power of two, not {number}"));
+            return self.warn(
+                Warning::Pragmas,
+                location,
+                format!("alignment must be a small power of two, not {number}"),
+            );
         }
         let pragmas = &mut self.pragmas;
         match *words {
@@ -156,7 +160,7 @@ impl Parser<'_> {
                 pragmas.pushed_packs.truncate(position);
             }
             [_] if number.is_some() => {}
-            _ => return self.warn("pragmas", location, "malformed or unmatched '#pragma pack', ignored"),
+            _ => return self.warn(Warning::Pragmas, location, "malformed or unmatched '#pragma pack', ignored"),
         }
         if let Some(number) = number {
             self.pragmas.pack = (number != 0).then_some(number as u32);
@@ -171,6 +175,6 @@ impl Parser<'_> {
     fn unknown_pragma(&self, words: &[&str], location: Location) {
         let warning =
             Diagnostic::warning(location, format!("ignoring '#pragma {}'", words[..words.len().min(2)].join(" ")));
-        self.report(warning.with_option("unknown-pragmas").in_group(WarningGroup::All));
+        self.report(warning.with_option(Warning::UnknownPragmas));
     }
 }

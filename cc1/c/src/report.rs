@@ -1,27 +1,95 @@
 //! The kinds of message that the front end gives, and how names and types appear in them.
 
-use xgcc_support::diagnostic::WarningOptions;
-use xgcc_support::{Diagnostic, WarningGroup};
+use std::cell::OnceCell;
+
+use rustc_hash::FxHashMap;
+use xgcc_support::diagnostic::{WarningOptions, WarningSet, WarningState};
+use xgcc_support::{Diagnostic, Severity};
 
 use crate::prelude::*;
 
 /// The editions that brought features, each with the name of the one before and the option that compares them.
-const EDITIONS: [(Standard, &str, &str); 3] = [
-    (Standard::C99, "C90", "c90-c99-compat"),
-    (Standard::C11, "C99", "c99-c11-compat"),
-    (Standard::C23, "C17", "c11-c2x-compat"),
+const EDITIONS: [(Standard, &str, Warning); 3] = [
+    (Standard::C99, "C90", Warning::C90C99Compat),
+    (Standard::C11, "C99", Warning::C99C11Compat),
+    (Standard::C23, "C17", Warning::C11C2xCompat),
 ];
 
-/// Whether some option asks about the use of features that not every edition has.
-pub(crate) fn watches_features(options: &WarningOptions) -> bool {
-    let is_on = |option| options.is_enabled(option, WarningGroup::Pedantic);
-    is_on("pedantic") || is_on("long-long") || EDITIONS.iter().any(|edition| is_on(edition.2))
+/// How far behind the parser a token is looked for before all are indexed.
+const NEARBY_TOKENS: usize = 256;
+
+/// Which warnings are in force where.
+pub(crate) struct Watch {
+    /// Those that are on, or have been at some point.
+    wanted: WarningSet,
+    /// Whether some option asks about the use of features that not every edition has.
+    pub features: bool,
+    /// The position of each `#pragma GCC diagnostic` so far, and the state before it.
+    history: Vec<(usize, WarningState)>,
+    token_positions: OnceCell<FxHashMap<Location, u32>>,
+}
+
+impl Watch {
+    pub(crate) fn new(options: &WarningOptions) -> Watch {
+        let mut watch = Watch {
+            wanted: WarningSet::default(),
+            features: false,
+            history: Vec::new(),
+            token_positions: OnceCell::new(),
+        };
+        watch.include(options);
+        watch
+    }
+
+    fn include(&mut self, options: &WarningOptions) {
+        self.wanted = self.wanted.union(options.enabled());
+        let about_features =
+            EDITIONS.map(|edition| edition.2).into_iter().chain([Warning::Pedantic, Warning::LongLong]);
+        self.features = about_features.into_iter().any(|warning| self.wanted.contains(warning));
+    }
 }
 
 impl Parser<'_> {
+    /// Whether a warning is worth looking for. The options at its place decide whether it is shown.
+    #[inline]
+    pub(crate) fn wants(&self, warning: Warning) -> bool {
+        self.watch.wanted.contains(warning)
+    }
+
+    /// The level that a warning has now.
+    pub(crate) fn level_of(&self, warning: Warning) -> u8 {
+        self.diagnostics.borrow().options.state.level(warning)
+    }
+
+    /// Lets a pragma change the warning options from the current token on.
+    pub(crate) fn change_warnings(&mut self, change: impl FnOnce(&mut WarningOptions)) {
+        let options = &mut self.diagnostics.get_mut().options;
+        self.watch.history.push((self.position, options.state.clone()));
+        change(options);
+        self.watch.include(options);
+    }
+
+    /// The position of the token at `location`.
+    pub(crate) fn position_of(&self, location: Location) -> Option<usize> {
+        let first = self.position.saturating_sub(NEARBY_TOKENS);
+        let nearby = self.tokens[first..=self.position].iter().rposition(|token| token.location == location);
+        nearby.map(|offset| first + offset).or_else(|| {
+            let index = || self.tokens.iter().map(|token| token.location).zip(0..).collect();
+            self.watch.token_positions.get_or_init(index).get(&location).map(|&position| position as usize)
+        })
+    }
+
     #[cold]
-    pub(crate) fn report(&self, diagnostic: Diagnostic) {
-        self.diagnostics.borrow_mut().emit(self.sources, diagnostic);
+    pub(crate) fn report(&self, mut diagnostic: Diagnostic) {
+        let history = &self.watch.history;
+        let mut state = None;
+        if !history.is_empty() && diagnostic.severity != Severity::Error {
+            let position = self.position_of(diagnostic.location).unwrap_or(self.position.saturating_sub(1));
+            state = history.get(history.partition_point(|pragma| pragma.0 <= position)).map(|pragma| &pragma.1);
+        }
+        let function = self.current_function().and_then(|function| self.unit[function].name);
+        diagnostic.function = function.map(|name| self.unit.names.text(name).into_owned());
+        self.diagnostics.borrow_mut().emit_under(state, self.sources, diagnostic);
     }
 
     #[cold]
@@ -32,8 +100,7 @@ impl Parser<'_> {
     /// An error that points to an earlier declaration too.
     #[cold]
     pub(crate) fn conflict(&self, location: Location, message: impl Into<String>, previous: Location) {
-        let error = Diagnostic::error(location, message);
-        self.report(if previous.is_known() { error.with_note(previous, "previously declared here") } else { error });
+        self.report(Diagnostic::error(location, message).with_note(previous, "previously declared here"));
     }
 
     /// A warning that no option controls.
@@ -42,15 +109,17 @@ impl Parser<'_> {
         self.report(Diagnostic::warning(location, message));
     }
 
-    /// A warning that is on unless `-Wno-OPTION` is given.
+    /// A warning that is shown if its option is on.
     #[cold]
-    pub(crate) fn warn(&self, option: &'static str, location: Location, message: impl Into<String>) {
-        self.report(Diagnostic::warning(location, message).with_option(option));
+    pub(crate) fn warn(&self, option: Warning, location: Location, message: impl Into<String>) {
+        if self.wants(option) {
+            self.report(Diagnostic::warning(location, message).with_option(option));
+        }
     }
 
     /// A warning about what an operation does at run time, which is pointless if it never runs.
     #[cold]
-    pub(crate) fn warn_if_evaluated(&self, option: &'static str, location: Location, message: impl Into<String>) {
+    pub(crate) fn warn_if_evaluated(&self, option: Warning, location: Location, message: impl Into<String>) {
         if self.is_evaluated() {
             self.warn(option, location, message);
         }
@@ -64,8 +133,8 @@ impl Parser<'_> {
 
     /// A [pedwarn](Self::pedwarn) that `-Wno-OPTION` silences.
     #[cold]
-    pub(crate) fn pedwarn_under(&self, option: &'static str, location: Location, message: impl Into<String>) {
-        self.report(Diagnostic::pedwarn(location, message).with_option(option));
+    pub(crate) fn pedwarn_under(&self, option: Warning, location: Location, message: impl Into<String>) {
+        self.report(Diagnostic::pedwarn(location, message).unless_off(option));
     }
 
     /// Whether uses of extensions are to be reported here.
@@ -82,10 +151,17 @@ impl Parser<'_> {
         }
     }
 
+    /// An extension that `-pedantic` reports, unless `-Wno-OPTION` is given.
+    pub(crate) fn pedantic_under(&self, option: Warning, location: Location, message: &str) {
+        if self.is_pedantic() {
+            self.pedwarn_under(option, location, message);
+        }
+    }
+
     /// An extension that has an option of its own, by which it can be reported or not whatever `-pedantic` says.
-    pub(crate) fn pedantic_under(&self, option: &'static str, location: Location, message: &str) {
-        if !self.context.allows_extensions && self.is_warning_on(option, WarningGroup::Pedantic) {
-            self.report(Diagnostic::pedantic(location, message).with_option(option));
+    pub(crate) fn extension_under(&self, option: Warning, location: Location, message: &str) {
+        if !self.context.allows_extensions && self.wants(option) {
+            self.report(Diagnostic::pedwarn(location, message).with_option(option));
         }
     }
 
@@ -93,7 +169,7 @@ impl Parser<'_> {
     /// option that checks compatibility with those reports it.
     #[inline]
     pub(crate) fn feature_of(&self, standard: Standard, location: Location, feature: &str) {
-        if self.watches_features && !self.context.allows_extensions {
+        if self.watch.features && !self.context.allows_extensions {
             self.report_feature(standard, location, feature);
         }
     }
@@ -103,38 +179,43 @@ impl Parser<'_> {
         let (_, earlier, option) = EDITIONS[EDITIONS.partition_point(|edition| edition.0 < standard)];
         let message = format!("ISO {earlier} does not support {feature}");
         let is_extension = self.unit.options.pedantic && !self.is_since(standard);
-        if self.is_warning_on(option, WarningGroup::Explicit) {
+        if self.level_of(option) > 0 {
             let diagnostic = if is_extension { Diagnostic::pedwarn } else { Diagnostic::warning };
             self.report(diagnostic(location, message).with_option(option));
-        } else if is_extension && self.is_warning_on(option, WarningGroup::Default) {
+        } else if is_extension && !self.diagnostics.borrow().options.state.is_turned_off(option) {
             self.pedantic(location, message);
         }
     }
 
-    /// `long long` has an option of its own.
+    /// A feature of C99 that has an option of its own, which `-pedantic` turns on in C90.
+    pub(crate) fn c99_feature_under(&self, option: Warning, location: Location, message: &str) {
+        if self.context.allows_extensions {
+        } else if self.unit.options.pedantic && !self.is_since(Standard::C99) {
+            self.pedwarn_under(option, location, message);
+        } else if self.wants(Warning::C90C99Compat) {
+            self.report(Diagnostic::warning(location, message).unless_off(option));
+        } else {
+            self.warn(option, location, message);
+        }
+    }
+
     pub(crate) fn use_of_long_long(&self, location: Location) {
-        let is_extension = !self.is_since(Standard::C99);
-        let group = if is_extension { WarningGroup::Pedantic } else { WarningGroup::Explicit };
-        if self.watches_features && !self.context.allows_extensions {
-            let diagnostic = if is_extension { Diagnostic::pedwarn } else { Diagnostic::warning };
-            self.report(
-                diagnostic(location, "ISO C90 does not support 'long long'").with_option("long-long").in_group(group),
-            );
+        if self.watch.features {
+            self.c99_feature_under(Warning::LongLong, location, "ISO C90 does not support 'long long'");
         }
     }
 
     /// Something that C90 allowed and C99 forbids. In C90 it is only a warning of `-Wall`.
     #[cold]
-    pub(crate) fn removed_in_c99(&self, option: &'static str, location: Location, message: impl Into<String>) {
-        if self.is_since(Standard::C99) {
-            self.pedwarn_under(option, location, message);
-        } else {
-            self.report(Diagnostic::warning(location, message).with_option(option).in_group(WarningGroup::All));
-        }
+    pub(crate) fn removed_in_c99(&self, option: Warning, location: Location, message: impl Into<String>) {
+        self.report(self.removal_in_c99(option, location, message));
     }
 
-    pub(crate) fn is_warning_on(&self, option: &str, group: WarningGroup) -> bool {
-        self.diagnostics.borrow().options.is_enabled(option, group)
+    pub(crate) fn removal_in_c99(&self, option: Warning, location: Location, message: impl Into<String>) -> Diagnostic {
+        match self.is_since(Standard::C99) {
+            true => Diagnostic::pedwarn(location, message).unless_off(option),
+            false => Diagnostic::warning(location, message).with_option(option),
+        }
     }
 
     /// `'name'`
@@ -154,6 +235,7 @@ impl Parser<'_> {
     /// `'size_t' {aka 'long unsigned int'}`
     pub(crate) fn quoted_type(&self, ty: Type) -> String {
         let (written, meant) = (self.unit.type_name(ty), self.unit.type_name_without_typedefs(ty));
-        if written == meant { format!("'{written}'") } else { format!("'{written}' {{aka '{meant}'}}") }
+        let adds_nothing = written == meant || meant.contains("<anonymous>");
+        if adds_nothing { format!("'{written}'") } else { format!("'{written}' {{aka '{meant}'}}") }
     }
 }

@@ -8,7 +8,7 @@ use xgcc_tree::{Anchor, Decl, Emission, FrontEnd, Unit, dump_original};
 fn translate(source: &str) -> (Unit, String) {
     let run = || {
         let (options, mut diagnostics) = (LanguageOptions::default(), Diagnostics::capturing("test"));
-        diagnostics.show_caret = false;
+        diagnostics.apply_flag("no-diagnostics-show-caret");
         let input = xgcc_cpp::load_text("test.i", source.into(), &options, &mut diagnostics).unwrap();
         let front_end = CFrontEnd::new(input.tokens, input.interner, TargetFacts::X86_64, options);
         (front_end.translate(&input.sources, &mut diagnostics), diagnostics.captured().to_owned())

@@ -49,3 +49,21 @@ pub enum AsmPlace {
     /// By its address, because the constraint allows only memory.
     Memory,
 }
+
+impl Asm {
+    /// A clobber that stands for every register that a function must preserve.
+    pub const CALL_SAVED: &str = "<call-saved>";
+
+    /// A statement that does nothing, and stays where it is.
+    pub fn barrier() -> Asm {
+        Asm {
+            template: Box::default(),
+            outputs: Vec::new(),
+            inputs: Vec::new(),
+            clobbers: Vec::new(),
+            is_basic: false,
+            is_volatile: true,
+            is_goto: false,
+        }
+    }
+}

@@ -3,6 +3,7 @@
 use bitflags::bitflags;
 use cranelift_entity::entity_impl;
 use smallvec::SmallVec;
+use xgcc_support::Convention;
 
 use crate::Type;
 
@@ -49,6 +50,7 @@ pub struct Signature {
     /// The number of named parameters, if the function is variadic. A call without a prototype counts as variadic
     /// with all its arguments named.
     pub named: Option<u32>,
+    pub convention: Convention,
 }
 
 /// How one argument or result is handed over.

@@ -20,6 +20,8 @@ pub struct Module {
     pub shapes: PrimaryMap<ShapeId, Shape>,
     /// The `asm` statements outside functions.
     pub top_level_asm: Vec<Box<[u8]>>,
+    /// The names of the registers that hold global variables.
+    pub reserved_registers: Vec<Box<str>>,
     /// Functions to run at start-up, each with its priority if it has one.
     pub constructors: Vec<(SymbolId, Option<u16>)>,
     pub destructors: Vec<(SymbolId, Option<u16>)>,

@@ -1,7 +1,7 @@
 //! What had to wait for inlining: the questions that folding could not answer, and calls that should be gone.
 
 use xgcc_gimple::{CallFlags, Code, Function, Question, Value};
-use xgcc_support::{Diagnostic, Severity};
+use xgcc_support::{Diagnostic, Severity, Warning};
 
 use crate::Context;
 
@@ -37,7 +37,7 @@ pub fn report_surviving_calls(function: &mut Function, context: &Context) -> boo
         let diagnostic = match &callee.call_message {
             Some((Severity::Error, text)) => Diagnostic::error(location, message("error", text)),
             Some((_, text)) => Diagnostic::warning(location, message("warning", text))
-                .with_option("attribute-warning")
+                .with_option(Warning::AttributeWarning)
                 .even_in_system_headers(),
             None => continue,
         };

@@ -24,7 +24,7 @@ pub fn lay_out_frame(body: &mut Body, context: &Context) {
     }
     let (registers, needs) = (context.registers, &body.frame);
     // Inline assembly may clobber the register of the return address, which is not allocated.
-    let mut call_saved = RegSet::of(registers.allocation_order) - registers.call_clobbered;
+    let mut call_saved = context.allocatable - registers.call_clobbered;
     call_saved |= registers.link.into_iter().collect();
     if needs.needs_frame_pointer {
         call_saved = call_saved.without(registers.frame_pointer);

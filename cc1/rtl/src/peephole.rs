@@ -24,7 +24,7 @@ pub fn peephole(body: &mut Body, context: &Context) {
         live_after.resize(insns.len(), RegSet::ALL);
         if let Some(liveness) = &liveness {
             // The registers that are not allocated, such as the stack pointer, are always live.
-            let preserved = RegSet::ALL - RegSet::of(context.registers.allocation_order);
+            let preserved = RegSet::ALL - context.allocatable;
             let mut live = liveness.live_out(body, block);
             for (insn, after) in insns.iter().zip(&mut live_after).rev() {
                 *after = live | preserved;

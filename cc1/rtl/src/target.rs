@@ -4,7 +4,7 @@ use std::sync::atomic::AtomicBool;
 
 use smallvec::SmallVec;
 use xgcc_gimple::{Extension, Module, Passing, Signature, Signedness, TlsModel, Type};
-use xgcc_support::TargetFacts;
+use xgcc_support::{Convention, TargetFacts};
 
 use crate::description::Description;
 use crate::{Address, Anchor, Emitter, Isa, Mode, Operand, Options, Permutation, Printer, Reg, RegSet};
@@ -135,6 +135,9 @@ pub struct CallLayout {
     pub variadic_count: Option<(Reg, i64)>,
     /// How many argument registers of each of the target's kinds are taken.
     pub registers_used: [u32; 2],
+    pub convention: Convention,
+    /// What the callee preserves beyond the call-saved registers of the target's own convention.
+    pub also_preserved: RegSet,
 }
 
 #[derive(Default, Clone)]
@@ -204,6 +207,8 @@ pub struct Context<'a> {
     pub options: &'a Options,
     pub description: &'static Description,
     pub registers: &'static Registers,
+    /// The registers that the allocator may use: all but those of global register variables.
+    pub allocatable: RegSet,
     /// The mode of a pointer and of a general register.
     pub word: Mode,
     /// Set once a function has been output that needs it.
@@ -215,6 +220,8 @@ impl<'a> Context<'a> {
     pub fn new(target: &'a dyn Target, facts: &'a TargetFacts, module: &'a Module, options: &'a Options) -> Self {
         let word = Mode::integer(facts.pointer.size);
         let (description, registers) = (target.description(), target.registers());
+        let reserved: RegSet =
+            module.reserved_registers.iter().filter_map(|name| target.register_named(name)).collect();
         let (needs_executable_stack, needs_personality) = Default::default();
         Context {
             target,
@@ -223,6 +230,7 @@ impl<'a> Context<'a> {
             options,
             description,
             registers,
+            allocatable: RegSet::of(registers.allocation_order) - reserved,
             word,
             needs_executable_stack,
             needs_personality,

@@ -18,6 +18,8 @@ pub struct Unit {
     /// Every definition that [has a symbol](DeclData::has_symbol), once, in the order of the source. That
     /// includes aliases, nested functions, static locals and static compound literals.
     pub top_level: Vec<TopLevel>,
+    /// The variables outside functions that live in registers.
+    pub global_registers: Vec<Decl>,
     pub decls: PrimaryMap<Decl, DeclData>,
     /// A plain vector, so that a front end can drop nodes that it has just made and no longer needs.
     pub exprs: Vec<ExprData>,
@@ -130,6 +132,7 @@ impl Unit {
             target,
             options,
             top_level: Vec::new(),
+            global_registers: Vec::new(),
             decls: PrimaryMap::new(),
             exprs: Vec::new(),
             stmts: PrimaryMap::new(),

@@ -1,6 +1,6 @@
 //! GNU assertions: `#assert predicate(answer)`, `#unassert`, and `#predicate(answer)` in `#if`.
 
-use xgcc_support::{Diagnostic, Interner, Symbol, TargetFacts};
+use xgcc_support::{Diagnostic, Interner, Symbol, TargetFacts, Warning};
 
 use crate::preprocessor::Preprocessor;
 use crate::{Token, TokenKind};
@@ -53,7 +53,7 @@ impl Preprocessor<'_> {
         self.session.report(if self.options.language.pedantic {
             Diagnostic::pedantic(hash.location, "assertions are a GCC extension")
         } else {
-            Diagnostic::warning(hash.location, "assertions are a deprecated extension").with_option("deprecated")
+            Diagnostic::warning(hash.location, "assertions are a deprecated extension").with_option(Warning::Deprecated)
         });
         let query = self.assertion_query(hash)?;
         Some(self.assertions.0.iter().any(|assertion| query.matches(assertion)))

@@ -72,7 +72,7 @@ impl Preprocessor<'_> {
         let directive = if test == Test::Defined { "ifdef" } else { "ifndef" };
         let Some(tested) = self.macro_name(directive) else { return false };
         self.expect_end_of_directive(directive);
-        self.macros.is_defined(tested.spelling) == (test == Test::Defined)
+        self.test_macro(tested.spelling) == (test == Test::Defined)
     }
 
     /// Skips to the next group of the innermost conditional that is taken, or past its `#endif`.

@@ -1,6 +1,6 @@
 //! The values of integer and character constants in `#if`.
 
-use xgcc_support::{Diagnostic, Standard};
+use xgcc_support::{Diagnostic, Severity, Standard, Warning};
 
 use super::expression::Value;
 use crate::Token;
@@ -25,9 +25,12 @@ impl Preprocessor<'_> {
         if radix == 2 && standard < Standard::C23 {
             self.session.pedantic(token.location, "binary constants are a C23 feature or GCC extension");
         }
-        if suffix.is_long_long && standard < Standard::C99 && self.options.language.pedantic {
-            let problem = Diagnostic::pedwarn(token.location, "use of C99 long long integer constant");
-            self.session.report(problem.with_option("long-long"));
+        if suffix.is_long_long {
+            let problem = Diagnostic::warning(token.location, "use of C99 long long integer constant");
+            self.session.report(match standard < Standard::C99 && self.options.language.pedantic {
+                true => Diagnostic { severity: Severity::Pedwarn, ..problem }.unless_off(Warning::LongLong),
+                false => problem.with_option(Warning::LongLong),
+            });
         }
         let is_large = bits > i64::MAX as u64;
         if overflowed {
@@ -88,7 +91,7 @@ impl Preprocessor<'_> {
         self.session.report(if bytes.len() > 4 {
             Diagnostic::warning(token.location, "character constant too long for its type")
         } else {
-            Diagnostic::warning(token.location, "multi-character character constant").with_option("multichar")
+            Diagnostic::warning(token.location, "multi-character character constant").with_option(Warning::Multichar)
         });
         Value::signed(bytes.iter().fold(0, |value: i32, &byte| value << 8 | i32::from(byte)).into())
     }

@@ -1,6 +1,6 @@
 //! The expression of `#if` (C17 6.10.1p4): precedence climbing that evaluates as it parses, in 64 bits.
 
-use xgcc_support::{Diagnostic, Location, Standard, WarningGroup};
+use xgcc_support::{Diagnostic, Location, Standard, Warning};
 
 use crate::TokenKind::{self, *};
 use crate::preprocessor::Preprocessor;
@@ -161,9 +161,7 @@ impl Evaluator<'_, '_> {
     fn defined(&mut self) -> Option<Value> {
         if self.token.flags.contains(TokenFlags::EXPANDED) {
             let problem = Diagnostic::pedwarn(self.token.location, "this use of \"defined\" may not be portable");
-            let group =
-                if self.preprocessor.options.language.pedantic { WarningGroup::Pedantic } else { WarningGroup::Extra };
-            self.preprocessor.session.report(problem.with_option("expansion-to-defined").in_group(group));
+            self.preprocessor.session.report(problem.with_option(Warning::ExpansionToDefined));
         }
         self.token = self.preprocessor.next_unexpanded();
         let is_parenthesized = self.token.kind == LeftParen;
@@ -176,7 +174,7 @@ impl Evaluator<'_, '_> {
         if is_parenthesized && self.preprocessor.next_unexpanded().kind != RightParen {
             return self.fail("missing ')' after \"defined\"");
         }
-        Some(Value::truth(self.preprocessor.macros.is_defined(self.token.spelling)))
+        Some(Value::truth(self.preprocessor.test_macro(self.token.spelling)))
     }
 
     /// An identifier that is left after expansion.
@@ -186,9 +184,9 @@ impl Evaluator<'_, '_> {
         if is_c23 && matches!(session.bytes(self.token), b"true" | b"false") {
             return Value::truth(session.bytes(self.token) == b"true");
         }
-        if self.is_evaluated && session.diagnostics.options.is_enabled("undef", WarningGroup::Explicit) {
+        if self.is_evaluated && session.diagnostics.options.is_enabled(Warning::Undef) {
             let message = format!("\"{}\" is not defined, evaluates to 0", session.text(self.token));
-            session.report(Diagnostic::warning(self.token.location, message).with_option("undef"));
+            session.report(Diagnostic::warning(self.token.location, message).with_option(Warning::Undef));
         }
         Value::signed(0)
     }
@@ -233,10 +231,7 @@ impl Evaluator<'_, '_> {
     fn check_promotion(&mut self, left: Value, right: Value, operator: Token) {
         let session = &mut self.preprocessor.session;
         for (side, operand) in [("left", left), ("right", right)] {
-            if operand.exact() < 0
-                && self.is_evaluated
-                && session.diagnostics.options.is_enabled("all", WarningGroup::Explicit)
-            {
+            if operand.exact() < 0 && self.is_evaluated && session.diagnostics.options.is_enabled(Warning::All) {
                 let message =
                     format!("the {side} operand of \"{}\" changes sign when promoted", session.text(operator));
                 session.warning(operator.location, message);

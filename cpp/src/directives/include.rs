@@ -50,11 +50,21 @@ impl Preprocessor<'_> {
         let extra = self.next_expanded();
         self.reject_extra_token(extra, "include");
         self.finish_directive();
+        if self.options.echo_includes {
+            let [open, close] = if header.is_bracketed { [b"<", b">"] } else { [b"\""; 2] };
+            let text = [b"#", self.session.bytes(name), b" ", open, header.path.as_os_str().as_bytes(), close].concat();
+            self.record(Event::Directive(name.location, text.into()));
+        }
         if directive == Directive::IncludeNext && self.includers.is_empty() {
             self.session.warning(name.location, "#include_next in primary source file");
         }
-        if self.includers.len() + 1 >= DEEPEST_INCLUSION {
-            let message = format!("#include nested depth {DEEPEST_INCLUSION} exceeds maximum of {DEEPEST_INCLUSION}");
+        let limit = self
+            .options
+            .flag_values("max-include-depth")
+            .find_map(|depth| depth.parse().ok())
+            .unwrap_or(DEEPEST_INCLUSION);
+        if self.includers.len() + 1 >= limit {
+            let message = format!("#include nested depth exceeds maximum of {limit} (-fmax-include-depth= raises it)");
             return self.session.report(Diagnostic::fatal(header.location, message));
         }
         let found = match self.find_header(&header, directive == Directive::IncludeNext) {
@@ -160,6 +170,7 @@ impl Preprocessor<'_> {
         if guard.is_some_and(|guard| self.macros.is_defined(guard)) || self.headers.is_once_only(found.header) {
             return false;
         }
+        self.charge_inclusion(included_from);
         let Some((lexer, file)) = self.open(found, included_from) else { return false };
         self.includers.push((self.lexer, self.file));
         (self.lexer, self.file) = (lexer, file);

@@ -13,7 +13,7 @@ pub(crate) use assertion::Assertions;
 pub(crate) use conditional::Conditional;
 use conditional::Test;
 pub(crate) use include::OpenFile;
-use xgcc_support::{Diagnostic, Standard};
+use xgcc_support::{Diagnostic, Standard, Warning};
 
 use crate::preprocessor::Preprocessor;
 use crate::{Token, TokenKind};
@@ -123,10 +123,16 @@ impl Preprocessor<'_> {
     }
 
     fn check_portability(&mut self, directive: Directive, name: Token) {
+        let is_from_command_line = || {
+            self.session.sources.line_mark(name.location).is_some_and(|mark| mark.name.as_os_str() == "<command-line>")
+        };
+        if matches!(directive, Directive::Assert | Directive::Unassert) && is_from_command_line() {
+            return;
+        }
         let language = &self.options.language;
         if matches!(directive, Directive::Assert | Directive::Unassert | Directive::Import) && !language.pedantic {
             let message = format!("#{} is a deprecated GCC extension", self.session.text(name));
-            self.session.report(Diagnostic::warning(name.location, message).with_option("deprecated"));
+            self.session.report(Diagnostic::warning(name.location, message).with_option(Warning::Deprecated));
         }
         if !language.pedantic || self.options.already_preprocessed {
             return;
@@ -157,7 +163,7 @@ impl Preprocessor<'_> {
         let message = format!("#{} {}", self.session.text(name), String::from_utf8_lossy(&text));
         self.session.report(match directive {
             Directive::Error => Diagnostic::error(name.location, message),
-            _ => Diagnostic::warning(name.location, message).with_option("cpp").even_in_system_headers(),
+            _ => Diagnostic::warning(name.location, message).with_option(Warning::Cpp).even_in_system_headers(),
         });
     }
 
@@ -176,7 +182,7 @@ impl Preprocessor<'_> {
         if !token.is_end() {
             let problem = Diagnostic::pedwarn(token.location, format!("extra tokens at end of #{directive} directive"));
             let is_label = matches!(directive, "else" | "endif");
-            self.session.report(if is_label { problem.with_option("endif-labels") } else { problem });
+            self.session.report(if is_label { problem.with_option(Warning::EndifLabels) } else { problem });
         }
     }
 

@@ -1,6 +1,6 @@
 //! What yields no tokens: white space, comments, and the lines of a group that a conditional skips.
 
-use xgcc_support::{Diagnostic, WarningGroup};
+use xgcc_support::{Diagnostic, Warning};
 
 use super::characters::ByteSet;
 use super::{Dialect, Lexer};
@@ -122,7 +122,7 @@ impl Lexer<'_> {
 
     fn warn_about_comment(&self, position: usize, message: &str, session: &mut Session) {
         let warning = Diagnostic::warning(self.location_of(position), message);
-        self.report(session, warning.with_option("comment").in_group(WarningGroup::All));
+        self.report(session, warning.with_option(Warning::Comment));
     }
 
     /// C90 has no `//` comments, but system headers may use them, and elsewhere two slashes can mean nothing else

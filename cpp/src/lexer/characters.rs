@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use xgcc_support::{Diagnostic, WarningGroup};
+use xgcc_support::{Diagnostic, Warning};
 
 use super::{Dialect, Lexer};
 use crate::session::Session;
@@ -98,12 +98,14 @@ impl<'a> Lexer<'a> {
     pub(super) fn check_trigraph(&self, position: usize, session: &mut Session) {
         let Some(character) = self.trigraph_at(position) else { return };
         let third = self.text[position + 2] as char;
-        let (message, group) = if self.has(Dialect::TRIGRAPHS) {
-            (format!("trigraph ??{third} converted to {}", character as char), WarningGroup::All)
-        } else {
-            (format!("trigraph ??{third} ignored, use -trigraphs to enable"), WarningGroup::Default)
+        let warning = |message| Diagnostic::warning(self.location_of(position), message);
+        let warning = match self.has(Dialect::TRIGRAPHS) {
+            true => warning(format!("trigraph ??{third} converted to {}", character as char))
+                .with_option(Warning::Trigraphs),
+            false => {
+                warning(format!("trigraph ??{third} ignored, use -trigraphs to enable")).unless_off(Warning::Trigraphs)
+            }
         };
-        let warning = Diagnostic::warning(self.location_of(position), message);
-        self.report(session, warning.with_option("trigraphs").in_group(group));
+        self.report(session, warning);
     }
 }

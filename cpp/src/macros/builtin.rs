@@ -3,7 +3,7 @@
 use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 
-use xgcc_support::{Attribute, Diagnostic, Location, WarningGroup};
+use xgcc_support::{Attribute, Diagnostic, Location, Warning};
 
 use crate::predefined::clock::{self, Moment};
 use crate::preprocessor::Preprocessor;
@@ -119,8 +119,8 @@ impl Preprocessor<'_> {
 
     fn time_text(&mut self, builtin: Builtin, name: Token) -> String {
         let message = format!("macro \"{}\" might prevent reproducible builds", self.session.text(name));
-        let warning = Diagnostic::warning(name.location, message).with_option("date-time");
-        self.session.report(warning.in_group(WarningGroup::Explicit));
+        let warning = Diagnostic::warning(name.location, message).with_option(Warning::DateTime);
+        self.session.report(warning);
         if builtin == Builtin::Timestamp {
             let modified = self.headers.modification_time(self.file.header);
             return modified.map_or("??? ??? ?? ??:??:?? ????".to_owned(), |time| Moment::local(time).timestamp());

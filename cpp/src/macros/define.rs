@@ -1,9 +1,8 @@
 //! `#define` and `#undef`: parses a definition into the table and checks it against the previous one.
 
-use xgcc_support::{Diagnostic, Location, Standard, Symbol, WarningGroup};
+use xgcc_support::{Diagnostic, Location, Standard, Symbol, Warning};
 
 use super::{Binding, Element, Macro, MacroId, Role};
-use crate::output::text::Event;
 use crate::preprocessor::Preprocessor;
 use crate::{Token, TokenFlags, TokenKind};
 
@@ -28,10 +27,7 @@ impl Preprocessor<'_> {
         self.macros.definitions.push(definition);
         self.check_redefinition(id);
         self.macros.bind(name.spelling, Binding::Macro(id));
-        if self.options.echo_definitions {
-            let text = self.macros.definition_text(id, &self.session.interner);
-            self.record(Event::Directive(name.location, text.into()));
-        }
+        self.echo_definition(name.spelling, name.location);
     }
 
     /// `# undef identifier`
@@ -39,12 +35,10 @@ impl Preprocessor<'_> {
         let Some(name) = self.definable_name("undef") else { return };
         if matches!(self.macros.binding(name.spelling), Binding::Builtin(_)) || self.is_protected(name) {
             let warning = Diagnostic::warning(name.location, format!("undefining \"{}\"", self.session.text(name)));
-            self.session.report(warning.with_option("builtin-macro-redefined"));
+            self.session.report(warning.with_option(Warning::BuiltinMacroRedefined));
         }
         self.macros.bind(name.spelling, Binding::None);
-        if self.options.echo_definitions {
-            self.record(Event::Directive(name.location, [b"#undef ", self.session.bytes(name)].concat().into()));
-        }
+        self.echo_definition(name.spelling, name.location);
         self.expect_end_of_directive("undef");
     }
 
@@ -65,13 +59,13 @@ impl Preprocessor<'_> {
 
     /// `-Wunused-macros`.
     pub fn warn_of_unused_macros(&mut self) {
-        if !self.session.diagnostics.options.is_enabled("unused-macros", WarningGroup::Explicit) {
+        if !self.session.diagnostics.options.is_enabled(Warning::UnusedMacros) {
             return;
         }
         for (location, name) in self.macros.unused() {
             if self.session.sources.position(location).map(|at| at.file) == self.session.sources.main_file() {
                 let message = format!("macro \"{}\" is not used", self.session.interner.text(name));
-                self.session.report(Diagnostic::warning(location, message).with_option("unused-macros"));
+                self.session.warn(Warning::UnusedMacros, location, message);
             }
         }
     }
@@ -170,10 +164,8 @@ impl Preprocessor<'_> {
             (self.options.language.standard < Standard::C99)
                 .then_some("anonymous variadic macros were introduced in C99")
         };
-        if let Some(message) =
-            objection.filter(|_| self.session.diagnostics.options.is_enabled("pedantic", WarningGroup::Pedantic))
-        {
-            self.session.report(Diagnostic::pedwarn(ellipsis.location, message).with_option("variadic-macros"));
+        if let Some(message) = objection.filter(|_| self.session.diagnostics.options.is_enabled(Warning::Pedantic)) {
+            self.session.report(Diagnostic::pedwarn(ellipsis.location, message).unless_off(Warning::VariadicMacros));
         }
         let closing = self.lex();
         if closing.kind == TokenKind::RightParen {
@@ -297,7 +289,7 @@ impl Preprocessor<'_> {
         match self.macros.binding(name.spelling) {
             Binding::Builtin(_) => {
                 let problem = Diagnostic::pedwarn(name.location, format!("\"{}\" redefined", self.session.text(name)));
-                self.session.report(problem.with_option("builtin-macro-redefined"));
+                self.session.report(problem.with_option(Warning::BuiltinMacroRedefined));
             }
             Binding::Macro(old) if !self.are_same(old, id) => {
                 let problem = Diagnostic::pedwarn(name.location, format!("\"{}\" redefined", self.session.text(name)));

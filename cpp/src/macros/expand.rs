@@ -89,6 +89,11 @@ impl Expander {
         self.argument_depth > 0
     }
 
+    /// Drops all that awaits rescanning, save the ends of the arguments that are being expanded.
+    pub fn abandon(&mut self) {
+        self.stack.retain(|token| token.is_end());
+    }
+
     /// Whether the next token will come from the lexer.
     pub fn is_idle(&self) -> bool {
         self.stack.is_empty()
@@ -163,8 +168,10 @@ impl Preprocessor<'_> {
             return (range, false);
         }
         if self.expander.argument_depth == DEEPEST_ARGUMENT_NESTING {
-            self.session
-                .report(Diagnostic::fatal(tokens[range.start].location, "macro arguments are nested too deeply"));
+            self.session.report(Diagnostic::fatal(
+                tokens[range.start].location,
+                format!("macro arguments are nested more than {DEEPEST_ARGUMENT_NESTING} levels deep"),
+            ));
             return (range, false);
         }
         let start = tokens.len();
@@ -232,7 +239,10 @@ impl Preprocessor<'_> {
             token.flags |= TokenFlags::EXPANDED;
         }
         (self.macros[id].is_disabled, self.macros[id].is_used) = (true, true);
+        let is_outermost = !name.flags.contains(TokenFlags::EXPANDED) && self.expander.argument_depth == 0;
         self.expander.active.push((id, floor, spacing_after));
+        self.note_macro_use(name.spelling);
+        self.charge_expansion(self.expander.stack.len() - floor, is_outermost, name.location);
         self.expander.pending = TokenFlags::AFTER_SEAM | name.flags & TokenFlags::SPACE_BEFORE;
     }
 

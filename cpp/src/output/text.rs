@@ -32,6 +32,8 @@ pub(crate) enum Event {
     Marker(Box<Marker>),
     /// A directive that is printed back.
     Directive(Location, Box<[u8]>),
+    /// A directive that stands for no line of the source.
+    Line(Box<[u8]>),
 }
 
 /// `# line "name" flags`
@@ -97,11 +99,17 @@ impl<'a> Printer<'a> {
             Event::Marker(marker) => self.marker(&marker.name, marker.line, marker.flag, marker.is_system),
             Event::Directive(location, text) => {
                 self.reach(*location);
-                self.text.extend_from_slice(text);
-                self.is_line_open = true;
-                self.end_line();
+                self.whole_line(text);
             }
+            Event::Line(text) => self.whole_line(text),
         }
+    }
+
+    fn whole_line(&mut self, text: &[u8]) {
+        self.end_line();
+        self.text.extend_from_slice(text);
+        self.is_line_open = true;
+        self.end_line();
     }
 
     fn token(&mut self, token: Token) {

@@ -1,6 +1,8 @@
-//! The binary file between the preprocessor and the compiler: a signature, the interner, the source map, the tokens.
+//! The binary file between the preprocessor and the compiler: a signature, the interner, the source map, the
+//! preprocessor's messages, the tokens.
 
 use xgcc_support::binary::{Reader, Writer};
+use xgcc_support::diagnostic::Message;
 use xgcc_support::{Interner, Location, SourceMap, Symbol};
 
 use crate::{Token, TokenFlags, TokenKind, TranslationUnit};
@@ -14,6 +16,8 @@ impl TranslationUnit {
         let mut writer = Writer { bytes: SIGNATURE.to_vec() };
         self.interner.write(&mut writer);
         self.sources.write(&mut writer);
+        writer.count(self.messages.len());
+        self.messages.iter().for_each(|message| message.write(&mut writer));
         writer.records(self.tokens.iter().map(|token| {
             let kind_and_flags = token.kind as u32 | u32::from(token.flags.bits()) << 8;
             [kind_and_flags, token.spelling.index() as u32, token.location.to_bits()]
@@ -25,6 +29,7 @@ impl TranslationUnit {
     pub fn from_token_file(bytes: &[u8]) -> Option<TranslationUnit> {
         let mut reader = Reader::new(bytes.strip_prefix(SIGNATURE)?);
         let (interner, sources) = (Interner::read(&mut reader)?, SourceMap::read(&mut reader)?);
+        let messages = (0..reader.word()?).map(|_| Message::read(&mut reader)).collect::<Option<_>>()?;
         let records = reader.records()?;
         let mut tokens = Vec::with_capacity(records.len());
         for [kind_and_flags, spelling, location] in records {
@@ -36,6 +41,6 @@ impl TranslationUnit {
                 location: Location::from_bits(location),
             });
         }
-        tokens.last()?.is_end().then_some(TranslationUnit { tokens, interner, sources })
+        tokens.last()?.is_end().then_some(TranslationUnit { tokens, interner, sources, messages })
     }
 }

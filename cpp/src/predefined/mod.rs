@@ -61,6 +61,13 @@ pub(crate) fn command_line(options: &Options) -> Vec<u8> {
         // The comment keeps a final backslash from joining the next option to this one.
         text.extend_from_slice(if line.ends_with(b"\\") { b"/**/\n" } else { b"\n" });
     }
+    for assertion in &options.assertions {
+        let (directive, operand) =
+            assertion.strip_prefix('-').map_or(("assert", &**assertion), |rest| ("unassert", rest));
+        let operand =
+            operand.split_once('=').map_or(operand.to_owned(), |(predicate, answer)| format!("{predicate}({answer})"));
+        text.extend(format!("#{directive} {operand}\n").bytes());
+    }
     text
 }
 

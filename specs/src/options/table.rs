@@ -47,7 +47,11 @@ pub const OPTIONS: &[OptionRow] = &[
     option("undef", "Predefine no system macros."),
     option("trigraphs", "Replace trigraphs."),
     option("P C CC", "With -E: omit line markers; keep comments; in macros too."),
-    option("dM dD", "With -E: print macro definitions, alone or in the text.").row_wins(),
+    option("dM dD dN dU", "With -E: print macro definitions: alone, in the text, as names, or where used.").row_wins(),
+    option("dI", "With -E: print #include directives too."),
+    option("A", "Assert PREDICATE=ANSWER, or with a leading - cancel it.").takes(JoinedOrSeparate),
+    option("finput-charset= fexec-charset=", "Read sources, or write strings, in this character set.").takes(Joined),
+    option("fmax-include-depth=", "Allow headers to nest this deep.").values(Values::Number),
     flag("preprocessed", "The input has been preprocessed already."),
     option("H", "Print each header's name."),
     option("M MM", "Print a make rule, with or without system headers."),
@@ -73,6 +77,10 @@ pub const OPTIONS: &[OptionRow] = &[
     flag("short-enums short-wchar", "Make enums or wchar_t small."),
     flag("strict-aliasing strict-overflow delete-null-pointer-checks", "Assume what the standard lets us assume."),
     flag("common gnu89-inline ms-extensions asm dollars-in-identifiers", "Adjust the dialect."),
+    flag("pack-struct unsigned-bitfields signed-bitfields", "Pack all structures; choose the sign of plain bit-fields."),
+    option("fpack-struct=", "Align no member above this.").values(Values::OneOf("1 2 4 8 16")),
+    flag("single-precision-constant lax-vector-conversions", "Make plain floating constants float; mix vector types."),
+    flag("instrument-functions", "Call hooks at the entry and exit of each function."),
     flag("builtin", "Know the library's functions."),
     option("fno-builtin-", "Do not know this function.").takes(Joined),
     flag("rounding-math", "Allow for any rounding mode."),
@@ -89,6 +97,15 @@ pub const OPTIONS: &[OptionRow] = &[
     option(WARNING_NAMES, "Enable a warning; -Wno- disables it.").prefix("-W").negated(Honoured),
     option("Werror=", "Make this warning an error.").values(Values::WarningName),
     option("Wno-error=", ""),
+    flag("max-errors=", "Stop after this many errors.").values(Values::Number),
+    flag("diagnostics-color=", "Colour messages.").values(Values::OneOf("auto always never")),
+    option("fdiagnostics-format=", "Write messages for people or for programs.")
+        .values(Values::OneOf("text json json-stderr json-file sarif-stderr sarif-file")),
+    flag("diagnostics-parseable-fixits", "Print suggested edits in a form for editors."),
+    flag("diagnostics-color diagnostics-show-option diagnostics-show-caret diagnostics-show-line-numbers \
+          diagnostics-plain-output show-column", "Choose the parts of a message."),
+    option("fdiagnostics-column-unit=", "Count columns in these.").values(Values::OneOf("display byte")),
+    option("ftabstop=", "Count columns with tabs of this width.").values(Values::Number),
 
     // Code generation
     option("O0 O1 O2 O3 Os Oz Og Ofast", "Choose the level of optimisation.").row_wins(),
@@ -154,14 +171,12 @@ pub const OPTIONS: &[OptionRow] = &[
     option("mabi=lp64d misa-spec= mexplicit-relocs mno-explicit-relocs mno-save-restore msave-restore mdiv mfdiv mplt \
             msmall-data-limit=", "Tuning, or what xgcc does anyway on RISC-V.").support(Ignored).only_for("riscv64"),
     option("mtune= fcf-protection=none fno-sanitize= \
-            fno-lto finput-charset=UTF-8 finput-charset=utf-8 fexec-charset=UTF-8 fexec-charset=utf-8",
+            fno-lto",
            "Tuning, or what xgcc does anyway.").support(Ignored),
     option("-param -param=", "Tunes GCC's passes.").takes(Separate).support(Ignored),
     option("fdump-ipa- fopt-info fsave-optimization-record", "Reports on GCC's passes.")
         .takes(OptionallyJoined).support(Ignored),
-    flag("diagnostics-color diagnostics-color= diagnostics-show-option diagnostics-show-caret diagnostics-urls= \
-          diagnostics-plain-output diagnostics-show-line-numbers message-length= show-column max-errors= \
-          track-macro-expansion verbose-asm ident working-directory",
+    flag("diagnostics-urls= message-length= track-macro-expansion verbose-asm ident working-directory",
          "The look of messages and listings.").support(Ignored).negated(Ignored),
     flag("cx-limited-range float-store excess-precision=",
          "Arithmetic stays exact.").support(Ignored).negated(Ignored),
@@ -197,10 +212,10 @@ pub const OPTIONS: &[OptionRow] = &[
           stack-clash-protection cf-protection cf-protection= sanitize= trivial-auto-var-init= \
           zero-call-used-regs=", "Hardening.").support(Refused).negated(Ignored),
     flag("profile-arcs test-coverage profile-generate profile-generate= profile-use profile-use= \
-          instrument-functions analyzer plugin=", "Instrumentation and analysis.").support(Refused).negated(Ignored),
-    flag("openmp openmp-simd openacc gnu-tm non-call-exceptions signaling-nans pack-struct pack-struct= \
-          plan9-extensions unsigned-bitfields single-precision-constant split-stack pcc-struct-return \
-          leading-underscore exec-charset= wide-exec-charset= input-charset= macro-prefix-map= file-prefix-map= \
+          analyzer plugin=", "Instrumentation and analysis.").support(Refused).negated(Ignored),
+    flag("openmp openmp-simd openacc gnu-tm non-call-exceptions signaling-nans \
+          plan9-extensions split-stack pcc-struct-return \
+          leading-underscore wide-exec-charset= macro-prefix-map= file-prefix-map= \
           directives-only", "Other meanings for the source.").support(Refused).negated(Ignored),
     option("traditional traditional-cpp I- p pg -coverage", "Traditional mode and profiling.").support(Refused),
     option("m16 m32 mx32 mabi= mcmodel= mfpmath= masm= mavx512f mno-sse mno-sse2 mno-red-zone mno-80387 \

@@ -40,6 +40,21 @@ pub struct Options {
     results: PathBuf,
 }
 
+impl Options {
+    /// One batch of signatures.
+    pub fn quick(results: &Path) -> Options {
+        let options = vec!["-O0".to_owned(), "-O2".to_owned()];
+        Options {
+            seed: 1,
+            count: SIGNATURES_PER_FILE,
+            first: 0,
+            options,
+            flags: String::new(),
+            results: results.to_owned(),
+        }
+    }
+}
+
 /// What went wrong, by signature.
 type Failures = BTreeMap<usize, String>;
 

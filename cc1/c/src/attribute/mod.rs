@@ -2,6 +2,7 @@
 
 mod on_decls;
 mod on_types;
+mod query;
 
 pub(crate) use on_decls::optimization_flags;
 
@@ -30,6 +31,11 @@ pub(crate) enum Argument {
 /// Finds an attribute in a list.
 pub(crate) fn find(attributes: &[ParsedAttribute], wanted: Attribute) -> Option<&ParsedAttribute> {
     attributes.iter().find(|parsed| parsed.attribute == wanted)
+}
+
+/// The attributes of a list, as a set.
+pub(crate) fn set_of(attributes: &[ParsedAttribute]) -> u128 {
+    attributes.iter().fold(0, |set, parsed| set | parsed.attribute.bit())
 }
 
 impl Parser<'_> {
@@ -132,9 +138,9 @@ impl Parser<'_> {
         let Some(attribute) = attribute else {
             let message = format!("{} attribute directive ignored", self.quoted(name));
             if is_standard {
-                self.pedwarn_under("attributes", location, message)
+                self.pedwarn_under(Warning::Attributes, location, message)
             } else {
-                self.warn("attributes", location, message)
+                self.warn(Warning::Attributes, location, message)
             }
             if self.eat(TokenKind::LeftParen) {
                 self.skip_balanced();
@@ -222,9 +228,9 @@ impl Parser<'_> {
             other => other.name(),
         };
         if attribute.is_standard {
-            self.pedwarn_under("attributes", attribute.location, format!("'{name}' attribute ignored"));
+            self.pedwarn_under(Warning::Attributes, attribute.location, format!("'{name}' attribute ignored"));
         } else {
-            self.warn("attributes", attribute.location, format!("'{name}' attribute ignored"));
+            self.warn(Warning::Attributes, attribute.location, format!("'{name}' attribute ignored"));
         }
     }
 
@@ -248,7 +254,7 @@ impl Parser<'_> {
         if deprecation.is_error {
             self.error(location, format!("{what} is unavailable{reason}"));
         } else {
-            self.warn("deprecated-declarations", location, format!("{what} is deprecated{reason}"));
+            self.warn(Warning::DeprecatedDeclarations, location, format!("{what} is deprecated{reason}"));
         }
     }
 }

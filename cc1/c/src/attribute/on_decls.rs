@@ -75,6 +75,7 @@ impl Parser<'_> {
         if attributes.is_empty() {
             return;
         }
+        self.notes[decl].attributes |= super::set_of(attributes);
         for attribute in attributes {
             let applies = match self.unit[decl].kind {
                 DeclKind::Function(_) => {
@@ -142,7 +143,7 @@ impl Parser<'_> {
                     .is_some_and(|signature| self.types().is_void(signature.result))
                 {
                     self.warn(
-                        "attributes",
+                        Warning::Attributes,
                         parsed.location,
                         "attribute about the result applied to a function with void return type",
                     );
@@ -299,7 +300,7 @@ impl Parser<'_> {
             }
             Some(0..=100) => {
                 self.warn(
-                    "prio-ctor-dtor",
+                    Warning::PrioCtorDtor,
                     parsed.location,
                     format!("{name} priorities from 0 to 100 are reserved for the implementation"),
                 );

@@ -15,11 +15,25 @@ impl Parser<'_> {
             match attribute.attribute {
                 Attribute::Mode => ty = self.with_mode(ty, attribute),
                 Attribute::VectorSize => ty = self.vectorized(ty, attribute),
-                Attribute::MsAbi => self.error(attribute.location, "the 'ms_abi' calling convention is not supported"),
+                Attribute::MsAbi if self.unit.target.has_microsoft_convention() => ty = self.called_as_on_windows(ty),
+                Attribute::MsAbi => self.ignore_attribute(attribute),
                 _ => {}
             }
         }
         ty
+    }
+
+    /// Changes the convention of the function type at the bottom of any pointers and arrays.
+    fn called_as_on_windows(&mut self, ty: Type) -> Type {
+        let kind = match self.types().kind(ty) {
+            TypeKind::Pointer(pointee) => TypeKind::Pointer(self.called_as_on_windows(pointee)),
+            TypeKind::Array { element, length } => {
+                TypeKind::Array { element: self.called_as_on_windows(element), length }
+            }
+            _ => return self.unit.types.with_convention(ty, Convention::Microsoft),
+        };
+        let changed = self.unit.types.of_kind(kind);
+        self.unit.types.qualified(changed, self.types().qualifiers(ty))
     }
 
     /// Applies the attributes that make a variant of the type of a typedef, a type name or a declarator.

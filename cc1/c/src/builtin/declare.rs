@@ -115,7 +115,7 @@ impl Parser<'_> {
                 Some(_) => format!("conflicting types for built-in function {name}"),
                 None => format!("built-in function {name} declared as non-function"),
             };
-            self.warn("builtin-declaration-mismatch", self.unit[decl].location, message);
+            self.warn(Warning::BuiltinDeclarationMismatch, self.unit[decl].location, message);
         }
     }
 
@@ -125,7 +125,7 @@ impl Parser<'_> {
         let ty = self.builtin_type(found);
         if !self.are_compatible(ty, self.unit[decl].ty) {
             let message = format!("incompatible implicit declaration of built-in function {}", self.quoted_decl(decl));
-            self.warn("builtin-declaration-mismatch", self.unit[decl].location, message);
+            self.warn(Warning::BuiltinDeclarationMismatch, self.unit[decl].location, message);
         }
         let result = self.types().signature(ty).map_or(Type::INT, |signature| signature.result);
         self.unit[decl].ty = self.unit.types.function_without_prototype(result);

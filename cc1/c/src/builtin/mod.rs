@@ -7,9 +7,11 @@ mod atomic;
 mod declare;
 mod fold;
 mod integer;
+mod padding;
 mod real;
 mod syntax;
 mod tgmath;
+mod variadic;
 
 pub(crate) use atomic::SEQUENTIALLY_CONSISTENT;
 use smallvec::SmallVec;
@@ -58,6 +60,8 @@ impl Parser<'_> {
         }
         let result = if flags.contains(BuiltinFlags::FRONT_END) {
             self.rewrite_builtin(builtin, arguments, ty, location)
+        } else if matches!(builtin, Builtin::Abs | Builtin::Labs | Builtin::Llabs | Builtin::Imaxabs) {
+            self.inline_builtin(Builtin::Abs, arguments, ty, location)
         } else if flags.contains(BuiltinFlags::LIBRARY) {
             let function = if self.has_trait(decl, Traits::PREDECLARED) {
                 self.object(decl, self.unit[decl].ty, location)
@@ -109,13 +113,10 @@ impl Parser<'_> {
     ) -> Result<Operand, &'static str> {
         use Builtin::*;
         match (builtin, &*arguments) {
-            (VaStart, &[list, ref rest @ ..]) if rest.len() == 1 || self.is_since(Standard::C23) => {
-                if !self.functions.last().is_some_and(|function| function.is_variadic) {
-                    return Ok(self.invalid(location, "'va_start' used in function with fixed arguments"));
-                }
-                self.va_list_builtin(builtin, &[list], location)
+            (VaStart | VaEnd | VaCopy | SysvVaStart | SysvVaEnd | SysvVaCopy | MsVaStart | MsVaEnd | MsVaCopy, _) => {
+                self.va_list_builtin(builtin, arguments, location)
             }
-            (VaEnd, [_]) | (VaCopy, [_, _]) => self.va_list_builtin(builtin, arguments, location),
+            (ClearPadding, &[pointer]) => self.clear_padding(pointer, location),
             (ConstantP, &[argument]) => Ok(self.constant_p(argument, location)),
             (ClassifyType, &[argument, ..]) => Ok(self.classify_type(argument, location)),
             (SpeculationSafeValue, &[value] | &[value, _]) => Ok(self.value(value)),
@@ -199,26 +200,6 @@ impl Parser<'_> {
         }
         let expr = self.unit.builtin(builtin, &exprs, ty, location);
         self.computed(expr)
-    }
-
-    fn va_list_builtin(
-        &mut self,
-        builtin: Builtin,
-        lists: &[Operand],
-        location: Location,
-    ) -> Result<Operand, &'static str> {
-        let addresses: Option<SmallVec<[Operand; 2]>> = lists.iter().map(|&list| self.va_list_address(list)).collect();
-        Ok(self.inline_builtin(builtin, &addresses.ok_or("argument not of type 'va_list'")?, Type::VOID, location))
-    }
-
-    /// Where `va_list` is an array, a parameter of that type is its address already.
-    fn va_list_address(&mut self, list: Operand) -> Option<Operand> {
-        let Some(state) = self.types().element(self.va_list_type) else {
-            return (list.is_lvalue && self.are_similar(list.ty, self.va_list_type))
-                .then(|| self.address_of(list, list.location));
-        };
-        let pointer = self.value(list);
-        self.types().pointee(pointer.ty).filter(|&pointee| self.are_similar(pointee, state)).map(|_| pointer)
     }
 
     /// The answer waits for the optimiser, unless it is needed now or cannot change.

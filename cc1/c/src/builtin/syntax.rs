@@ -9,6 +9,7 @@ impl Parser<'_> {
             Builtin::VaArg => self.parenthesized(|parser| parser.va_arg(location)),
             Builtin::Offsetof => self.parenthesized(|parser| parser.offsetof(location)),
             Builtin::TypesCompatibleP => self.parenthesized(|parser| parser.types_compatible_p(location)),
+            Builtin::HasAttribute => self.parenthesized(|parser| parser.has_attribute(location)),
             Builtin::ChooseExpr => self.parenthesized(|parser| parser.choose_expr(location)),
             Builtin::Convertvector => self.parenthesized(|parser| parser.convertvector(location)),
             _ => {
@@ -21,6 +22,7 @@ impl Parser<'_> {
                         Ok(self.error_operand(location))
                     }
                     (Builtin::Tgmath, arguments) => self.tgmath(arguments, location),
+                    (Builtin::CallWithStaticChain, &mut [call, chain]) => self.call_with_static_chain(call, chain),
                     (Builtin::AssocBarrier, &mut [value]) => Ok(value),
                     (Builtin::Complex, &mut [real, imaginary]) => self.complex_from_parts(real, imaginary, location),
                     (Builtin::Shuffle, &mut [first, mask]) => self.shuffle(first, None, mask, location),
@@ -37,38 +39,11 @@ impl Parser<'_> {
         }
     }
 
-    /// assignment-expression `,` type-name (7.16.1.1)
-    fn va_arg(&mut self, location: Location) -> Parsed<Operand> {
-        let list = self.assignment_expression()?;
-        self.expect(TokenKind::Comma)?;
-        let name = self.type_name()?;
-        let ty = self.unit.types.unqualified(name.ty);
-        if list.is_error() || ty == Type::ERROR {
-            return Ok(self.error_operand(location));
+    fn call_with_static_chain(&mut self, call: Operand, chain: Operand) -> Result<Operand, &'static str> {
+        if !matches!(self.unit[call.expr].kind, ExprKind::Call { .. }) || !self.types().is_pointer(chain.ty) {
+            return Err("the arguments must be a call and a pointer");
         }
-        let Some(address) = self.va_list_address(list) else {
-            return Ok(self.invalid(location, "first argument to 'va_arg' not of type 'va_list'"));
-        };
-        if !self.types().is_complete(ty) {
-            return Ok(self.invalid(
-                location,
-                format!("second argument to 'va_arg' is of incomplete or function type {}", self.quoted_type(ty)),
-            ));
-        }
-        let passed = self.promoted_argument(ty);
-        if self.types().size(passed) != self.types().size(ty) {
-            self.warning(
-                location,
-                format!(
-                    "{} is promoted to {} when passed through '...'",
-                    self.quoted_type(ty),
-                    self.quoted_type(passed)
-                ),
-            );
-        }
-        let fetched = self.unit.expr(ExprKind::VaArg(address.expr), passed, location);
-        let value = self.converted(self.computed(fetched), ty);
-        Ok(self.operand_after(name.sizes, value))
+        Ok(self.inline_builtin(Builtin::CallWithStaticChain, &[call, chain], call.ty, call.location))
     }
 
     /// type-name `,` identifier (`.` identifier | `->` identifier | `[` expression `]`)* (7.19p3)

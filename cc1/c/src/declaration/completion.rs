@@ -21,6 +21,10 @@ pub(crate) struct Deferred {
     /// Fields and enumerators, by the place of their declaration.
     pub deprecated_members: FxHashMap<Location, Deprecation>,
     pub has_deprecated_tags: bool,
+    /// The sets of attributes on fields, by the place of their declaration.
+    pub member_attributes: FxHashMap<Location, u128>,
+    /// The tags that are being defined a second time, with where that began.
+    pub redefined_tags: Vec<(Type, Location)>,
     /// The names that have been reported as undeclared, each with the function where it was.
     pub undeclared: FxHashSet<(Symbol, Option<Decl>)>,
 }

@@ -1,7 +1,6 @@
 //! Makes the type that specifiers and a declarator describe (6.7.6), from the outside of the declarator inwards.
 
 use smallvec::SmallVec;
-use xgcc_support::{Diagnostic, WarningGroup};
 
 use super::declarator::{ArrayDeclarator, Declarator, Derivation};
 use super::parameters::Parameters;
@@ -53,10 +52,10 @@ impl Parser<'_> {
             was_array: false,
         };
         if !specifiers.has_type && is_definition {
-            self.removed_in_c99("implicit-int", location, "return type defaults to 'int'");
+            self.removed_in_c99(Warning::ImplicitInt, location, "return type defaults to 'int'");
         } else if !specifiers.has_type {
             self.removed_in_c99(
-                "implicit-int",
+                Warning::ImplicitInt,
                 location,
                 format!("type defaults to 'int' in {}", self.describe(&declared, "declaration of")),
             );
@@ -218,7 +217,11 @@ impl Parser<'_> {
             }
             _ => {
                 if count.is_none() {
-                    self.report_variable_length(&what(self), location);
+                    self.c99_feature_under(
+                        Warning::Vla,
+                        location,
+                        &format!("ISO C90 forbids variable length {}", what(self)),
+                    );
                 }
                 self.variable_length(element, length, array.location)
             }
@@ -262,15 +265,6 @@ impl Parser<'_> {
             self.pedantic(declared.location, "a member of a structure or union cannot have a variably modified type");
         }
         site == Site::Member
-    }
-
-    fn report_variable_length(&self, what: &str, location: Location) {
-        if self.is_pedantic() && !self.is_since(Standard::C99) {
-            self.pedantic_under("vla", location, &format!("ISO C90 forbids variable length {what}"));
-        } else {
-            let warning = Diagnostic::warning(location, format!("variable length {what} is used"));
-            self.report(warning.with_option("vla").in_group(WarningGroup::Explicit));
-        }
     }
 
     /// Makes the temporaries for a length that is computed at run time, and leaves their assignments pending.

@@ -270,7 +270,7 @@ impl Parser<'_> {
             self.pragmas.renames.iter().find(|rename| Some(rename.0) == data.name && data.linkage == Linkage::External);
         match (declared.assembler_name.or(renamed.map(|rename| rename.1)), data.assembler_name) {
             (Some(new), Some(old)) if new != old => self.warn(
-                "pragmas",
+                Warning::Pragmas,
                 declared.location,
                 "'asm' declaration ignored due to conflict with previous rename",
             ),
@@ -316,7 +316,14 @@ impl Parser<'_> {
             Storage::Static | Storage::Thread(_) => self.define(decl),
             _ if linkage == Linkage::None => self.define_automatic(decl),
             _ if is_initialized => self.error(location, "global register variable has initial value"),
-            _ => {}
+            _ if self.types().integer_shape(ty).is_none()
+                && !self.types().is_real(ty)
+                && !self.types().is_vector(ty)
+                && ty != Type::ERROR =>
+            {
+                self.error(location, format!("data type of {} isn't suitable for a register", self.quoted_decl(decl)))
+            }
+            _ => self.unit.global_registers.push(decl),
         }
     }
 

@@ -44,7 +44,7 @@ impl Parser<'_> {
             .collect();
         self.unit[id].enumerators = self.unit.lists.enumerators.add(&enumerators);
         self.unit[id].location = head.location;
-        self.end_tag_definition(ty, &head.attributes);
+        self.end_tag_definition(ty, &head);
         Ok(ty)
     }
 
@@ -164,7 +164,12 @@ impl Parser<'_> {
     }
 
     fn declare_enumerator(&mut self, member: Member, attributes: &[ParsedAttribute]) {
-        if let Some(previous) = self.scopes.declared_here(member.name) {
+        let is_repeated = |meaning| {
+            !self.deferred.redefined_tags.is_empty()
+                && matches!(meaning, Meaning::Enumerator(value, _) if value.signed() == member.value)
+        };
+        if let Some(previous) = self.scopes.declared_here(member.name).filter(|previous| !is_repeated(previous.meaning))
+        {
             let name = self.quoted(member.name);
             let message = match previous.meaning {
                 Meaning::Enumerator(..) => format!("redeclaration of enumerator {name}"),

@@ -1,7 +1,6 @@
 //! Function definitions (6.9.1), old-style and nested ones included.
 
 use smallvec::SmallVec;
-use xgcc_support::{Diagnostic, WarningGroup};
 
 use super::declarator::{Declarator, Naming};
 use super::derive::Site;
@@ -160,11 +159,9 @@ impl Parser<'_> {
     /// declaration-list: declaration*, which gives types to a list of identifiers (6.9.1p6)
     fn old_style_parameters(&mut self, function: Decl, parameters: &Parameters) -> Parsed<List<Decl>> {
         let location = self.unit[function].location;
-        let group = if self.is_since(Standard::C23) { WarningGroup::Default } else { WarningGroup::Explicit };
-        let diagnostic = if self.is_since(Standard::C23) { Diagnostic::pedwarn } else { Diagnostic::warning };
-        self.report(
-            diagnostic(location, "old-style function definition").with_option("old-style-definition").in_group(group),
-        );
+        let option = Warning::OldStyleDefinition;
+        let report = if self.is_since(Standard::C23) { Self::pedwarn_under } else { Self::warn };
+        report(self, option, location, "old-style function definition");
         let first_size = self.pending_sizes.len();
         while self.at_declaration() {
             self.recovering(Self::old_style_declaration);
@@ -228,7 +225,7 @@ impl Parser<'_> {
             return decl;
         }
         self.removed_in_c99(
-            "implicit-int",
+            Warning::ImplicitInt,
             function_location,
             format!("type of {} defaults to 'int'", self.quoted(name)),
         );

@@ -8,6 +8,8 @@ use crate::prelude::*;
 #[derive(Clone, Copy, Default)]
 pub(crate) struct DeclNotes {
     pub traits: Traits,
+    /// See [`Attribute::bit`].
+    pub attributes: u128,
     pub deprecation: Option<Deprecation>,
     /// The function of the `cleanup` attribute.
     pub cleanup: Option<Decl>,
@@ -57,7 +59,8 @@ bitflags::bitflags! {
 pub(crate) struct TagNotes {
     pub is_being_defined: bool,
     pub has_flexible_array: bool,
-    pub is_nodiscard: bool,
+    /// See [`Attribute::bit`].
+    pub attributes: u128,
     pub deprecation: Option<Deprecation>,
 }
 

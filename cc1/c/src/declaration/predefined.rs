@@ -13,6 +13,8 @@ impl Parser<'_> {
         self.predefine("__uint128_t", Type::UNSIGNED_INT128);
         if self.unit.target.architecture == Architecture::X86_64 {
             self.predefine("__builtin_sysv_va_list", self.va_list_type);
+            let microsoft_list = self.unit.types.pointer_to(Type::CHAR);
+            self.predefine("__builtin_ms_va_list", microsoft_list);
             self.predefine("__float80", Type::LONG_DOUBLE);
             self.predefine("__float128", Type::FLOAT128);
         }

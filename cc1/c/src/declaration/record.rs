@@ -4,7 +4,7 @@ use super::SpecifierSet;
 use super::declarator::{Declarator, Naming};
 use super::derive::{Declared, Site};
 use super::specifiers::{Specifiers, TagUse};
-use crate::attribute::find;
+use crate::attribute::{find, set_of};
 use crate::prelude::*;
 
 impl Parser<'_> {
@@ -48,7 +48,7 @@ impl Parser<'_> {
         if let Some(attribute) = find(&head.attributes, Attribute::TransparentUnion) {
             self.make_transparent(ty, attribute);
         }
-        self.end_tag_definition(ty, &head.attributes);
+        self.end_tag_definition(ty, &head);
         Ok(ty)
     }
 
@@ -172,6 +172,9 @@ impl Parser<'_> {
         }
         if let Some(deprecation) = self.availability(attributes) {
             self.deferred.deprecated_members.insert(location, deprecation);
+        }
+        if !attributes.is_empty() {
+            self.deferred.member_attributes.insert(location, set_of(attributes));
         }
         let alignment = declared.alignment.max(self.requested_alignment(attributes));
         FieldRequest { name, ty, location, width, alignment, is_packed: find(attributes, Attribute::Packed).is_some() }

@@ -218,7 +218,7 @@ impl Parser<'_> {
         let known = self.scopes.name(name).linked.filter(|&decl| self.unit[decl].function().is_some());
         if known.is_none_or(|decl| !self.has_trait(decl, Traits::IMPLICIT)) {
             self.removed_in_c99(
-                "implicit-function-declaration",
+                Warning::ImplicitFunctionDeclaration,
                 location,
                 format!("implicit declaration of function {}", self.quoted(name)),
             );

@@ -228,7 +228,7 @@ impl Parser<'_> {
 
     fn type_word(&mut self, word: TypeWord, specifiers: &mut Specifiers, words: &mut TypeWords) {
         let location = self.token.location;
-        if self.watches_features {
+        if self.watch.features {
             self.check_type_word_is_standard(word, *words);
         }
         let mut more = *words;

@@ -1,7 +1,7 @@
 //! Tags (6.7.2.3): what structure, union and enumeration specifiers have in common.
 
 use super::specifiers::{Specifiers, TagUse};
-use crate::attribute::{Attributes, ParsedAttribute, find};
+use crate::attribute::{Attributes, ParsedAttribute, set_of};
 use crate::prelude::*;
 use crate::scope::{Meaning, ScopeKind};
 
@@ -61,7 +61,9 @@ impl Parser<'_> {
                 _ => (false, Location::UNKNOWN),
             };
             let is_nested = self.notes_on_tag(ty).is_being_defined;
-            if has_contents || is_nested {
+            if has_contents && !is_nested && self.is_since(Standard::C23) {
+                self.deferred.redefined_tags.push((ty, head.location));
+            } else if has_contents || is_nested {
                 let nested = if is_nested { "nested " } else { "" };
                 self.conflict(head.location, format!("{nested}redefinition of {}", self.quoted_type(ty)), previous);
             }
@@ -72,9 +74,16 @@ impl Parser<'_> {
         ty
     }
 
-    pub(super) fn end_tag_definition(&mut self, ty: Type, attributes: &[ParsedAttribute]) {
+    pub(super) fn end_tag_definition(&mut self, ty: Type, head: &TagHead) {
+        let (attributes, location) = (&head.attributes, head.location);
         self.tag_notes.entry(ty).or_default().is_being_defined = false;
         self.note_tag_attributes(ty, attributes);
+        // C23 6.7.3.4p1: a tag may be defined again, with the same contents.
+        if let Some((earlier, location)) = self.deferred.redefined_tags.pop_if(|pending| pending.1 == location)
+            && !self.are_similar(earlier, ty)
+        {
+            self.error(location, format!("redefinition of {} with other contents", self.quoted_type(ty)));
+        }
     }
 
     fn note_tag_attributes(&mut self, ty: Type, attributes: &[ParsedAttribute]) {
@@ -102,7 +111,7 @@ impl Parser<'_> {
         self.deferred.has_deprecated_tags |= deprecation.is_some();
         let notes = self.tag_notes.entry(ty).or_default();
         notes.deprecation = deprecation.or(notes.deprecation);
-        notes.is_nodiscard |= find(attributes, WarnUnusedResult).is_some();
+        notes.attributes |= set_of(attributes);
     }
 
     pub(super) fn declare_tag(&mut self, head: &TagHead) -> Type {
@@ -116,7 +125,9 @@ impl Parser<'_> {
         if let Some(tag) = head.tag {
             self.scopes.bind(tag, Meaning::Tag(ty), head.location);
         }
-        if self.scopes.kind() == ScopeKind::Prototype {
+        // In C23 a definition there is compatible with the same one elsewhere.
+        let is_usable = self.is_since(Standard::C23) && self.at(TokenKind::LeftBrace);
+        if self.scopes.kind() == ScopeKind::Prototype && !is_usable {
             let message =
                 "declared inside parameter list will not be visible outside of this definition or declaration";
             self.warning(head.location, format!("{} {message}", self.quoted_type(ty)));

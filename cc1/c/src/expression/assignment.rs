@@ -1,7 +1,5 @@
 //! Assignment (6.5.16), increments (6.5.2.4, 6.5.3.1), and conversion as if by assignment.
 
-use xgcc_support::{Diagnostic, WarningGroup};
-
 use super::Operator;
 use crate::prelude::*;
 
@@ -31,7 +29,7 @@ impl Parser<'_> {
     }
 
     /// 6.5.16.2
-    pub(super) fn compound_assignment(
+    pub(crate) fn compound_assignment(
         &mut self,
         op: BinaryOp,
         target: Operand,
@@ -171,19 +169,22 @@ impl Parser<'_> {
             (_, Pointer(_) | NullPointer) if self.is_null_pointer_constant(value) => {}
             (Integer { .. } | Enum(_) | Bool, Pointer(_)) => {
                 self.pedwarn_under(
-                    "int-conversion",
+                    Warning::IntConversion,
                     location,
                     format!("{} makes pointer from integer without a cast", describe(self)),
                 );
             }
             (Pointer(_), Integer { .. }) => {
                 self.pedwarn_under(
-                    "int-conversion",
+                    Warning::IntConversion,
                     location,
                     format!("{} makes integer from pointer without a cast", describe(self)),
                 );
             }
             (Vector { .. }, Vector { .. }) if self.is_vector_assignable(value, ty) => {
+                return Operand { expr: self.reinterpret(value.expr, ty), ty, ..value };
+            }
+            (Record(_), Record(_)) if self.are_similar(value.ty, ty) => {
                 return Operand { expr: self.reinterpret(value.expr, ty), ty, ..value };
             }
             (_, Record(union))
@@ -222,7 +223,7 @@ impl Parser<'_> {
         let discarded = types.qualifiers(from) - types.qualifiers(to) - Qualifiers::ATOMIC;
         if !is_compatible && (from_unsigned != to_unsigned || differs_in_atomicity || are_both_enums) {
             self.pedwarn_under(
-                "incompatible-pointer-types",
+                Warning::IncompatiblePointerTypes,
                 location,
                 format!("{} from incompatible pointer type", describe()),
             );
@@ -233,17 +234,13 @@ impl Parser<'_> {
         } else if !discarded.is_empty() {
             let message = format!("{} discards '{}' qualifier from pointer target type", describe(), discarded.text());
             if types.is_array(from) && !self.is_since(Standard::C23) {
-                self.warn("discarded-array-qualifiers", location, message);
+                self.warn(Warning::DiscardedArrayQualifiers, location, message);
             } else {
-                self.pedwarn_under("discarded-qualifiers", location, message);
+                self.pedwarn_under(Warning::DiscardedQualifiers, location, message);
             }
-        } else if !is_compatible && !self.context.allows_extensions {
-            let group = if self.unit.options.pedantic { WarningGroup::Pedantic } else { WarningGroup::All };
-            if self.is_warning_on("pointer-sign", group) {
-                let warning =
-                    Diagnostic::pedwarn(location, format!("pointer targets in {} differ in signedness", describe()));
-                self.report(warning.with_option("pointer-sign").in_group(group));
-            }
+        } else if !is_compatible && self.wants(Warning::PointerSign) {
+            let message = format!("pointer targets in {} differ in signedness", describe());
+            self.extension_under(Warning::PointerSign, location, &message);
         }
     }
 
@@ -266,7 +263,7 @@ impl Parser<'_> {
         if is_changed && value.constancy != Constancy::Overflowed {
             let (from, to) = (self.quoted_type(value.ty), self.quoted_type(ty));
             self.warn_if_evaluated(
-                "overflow",
+                Warning::Overflow,
                 location,
                 format!("overflow in conversion from {from} to {to} changes value"),
             );

@@ -125,12 +125,16 @@ impl Parser<'_> {
             TypeKind::Void => return,
             _ if has_trait(Traits::WARN_UNUSED_RESULT) => "warn_unused_result",
             _ if has_trait(Traits::NODISCARD) => "nodiscard",
-            TypeKind::Record(_) | TypeKind::Enum(_) if self.notes_on_tag(call.ty).is_nodiscard => "nodiscard",
+            TypeKind::Record(_) | TypeKind::Enum(_)
+                if self.notes_on_tag(call.ty).attributes & Attribute::WarnUnusedResult.bit() != 0 =>
+            {
+                "nodiscard"
+            }
             _ => return,
         };
         let name = function.map_or("function".to_owned(), |function| self.quoted_decl(function));
         self.warn_if_evaluated(
-            "unused-result",
+            Warning::UnusedResult,
             call.location,
             format!("ignoring return value of {name} declared with attribute '{attribute}'"),
         );

@@ -145,10 +145,10 @@ impl Parser<'_> {
         let is_resized = types.size(value.ty) != types.size(ty);
         match (types.kind(value.ty), types.kind(ty)) {
             (TypeKind::Pointer(_), TypeKind::Integer { .. }) if is_resized => {
-                self.warn("pointer-to-int-cast", location, "cast from pointer to integer of different size");
+                self.warn(Warning::PointerToIntCast, location, "cast from pointer to integer of different size");
             }
             (TypeKind::Integer { .. }, TypeKind::Pointer(_)) if is_resized && !self.unit.is_constant(value.expr) => {
-                self.warn("int-to-pointer-cast", location, "cast to pointer from integer of different size");
+                self.warn(Warning::IntToPointerCast, location, "cast to pointer from integer of different size");
             }
             (TypeKind::Pointer(from), TypeKind::Pointer(to))
                 if types.is_function(from) != types.is_function(to) && !self.is_null_pointer_constant(value) =>

@@ -43,8 +43,13 @@ impl Parser<'_> {
             Some(false) => otherwise.constancy.and(then.constancy.when_skipped()),
             None => then.constancy.and(otherwise.constancy),
         };
-        let [then, otherwise] = [then, otherwise]
-            .map(|arm| if self.types().is_vector(ty) { self.reinterpret(arm.expr, ty) } else { self.convert(arm, ty) });
+        let [then, otherwise] = [then, otherwise].map(|arm| {
+            if self.types().is_vector(ty) || self.types().record(ty).is_some() {
+                self.reinterpret(arm.expr, ty)
+            } else {
+                self.convert(arm, ty)
+            }
+        });
         let expr = self.unit.conditional(condition.expr, then, otherwise, ty, location);
         Ok(self.operand_after(prelude, Operand::value(expr, ty, condition.constancy.and(arms), location)))
     }
@@ -64,6 +69,7 @@ impl Parser<'_> {
             {
                 then.ty
             }
+            (TypeKind::Record(_), _) if self.are_similar(then.ty, otherwise.ty) => then.ty,
             (Void, _) | (_, Void) => {
                 self.pedantic(location, "ISO C forbids conditional expr with only one void side");
                 Type::VOID
@@ -94,7 +100,7 @@ impl Parser<'_> {
                 && qualifiers != self.types().qualifiers(void)
             {
                 self.warn(
-                    "discarded-array-qualifiers",
+                    Warning::DiscardedArrayQualifiers,
                     location,
                     "pointer to array loses qualifier in conditional expression",
                 );

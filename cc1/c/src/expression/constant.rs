@@ -17,7 +17,9 @@ impl Parser<'_> {
             _ if value.is_none() => self.error(location, format!("{what} is not an integer constant")),
             Constancy::Integer => {}
             // 6.6p4
-            Constancy::Overflowed => self.pedantic_under("overflow", location, "overflow in constant expression"),
+            Constancy::Overflowed => {
+                self.pedantic_under(Warning::Overflow, location, "overflow in constant expression")
+            }
             _ => self.pedantic(location, format!("{what} is not an integer constant expression")),
         }
         value

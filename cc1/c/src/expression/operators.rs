@@ -74,7 +74,7 @@ impl Parser<'_> {
         }
         let mut constancy = left.constancy.and(right.constancy);
         if matches!(op, BinaryOp::Divide | BinaryOp::Remainder) && self.unit.integer_value(right.expr) == Some(0) {
-            self.warn_if_evaluated("div-by-zero", location, "division by zero");
+            self.warn_if_evaluated(Warning::DivByZero, location, "division by zero");
             constancy = constancy.max(Constancy::Unevaluable);
         }
         let ty = self.common_type(left.ty, right.ty);
@@ -107,7 +107,7 @@ impl Parser<'_> {
 
     pub(super) fn warn_of_overflow(&self, ty: Type, location: Location) {
         self.warn_if_evaluated(
-            "overflow",
+            Warning::Overflow,
             location,
             format!("integer overflow in expression of type {}", self.quoted_type(ty)),
         );
@@ -169,11 +169,15 @@ impl Parser<'_> {
         };
         let direction = if op == BinaryOp::ShiftLeft { "left" } else { "right" };
         if count < 0 {
-            self.warn_if_evaluated("shift-count-negative", location, format!("{direction} shift count is negative"));
+            self.warn_if_evaluated(
+                Warning::ShiftCountNegative,
+                location,
+                format!("{direction} shift count is negative"),
+            );
             return false;
         } else if count >= shape.bits.into() {
             self.warn_if_evaluated(
-                "shift-count-overflow",
+                Warning::ShiftCountOverflow,
                 location,
                 format!("{direction} shift count >= width of type"),
             );
@@ -186,7 +190,7 @@ impl Parser<'_> {
         if value > 0 && needed > shape.bits {
             let ty = self.quoted_type(left.ty);
             self.warn_if_evaluated(
-                "shift-overflow",
+                Warning::ShiftOverflow,
                 location,
                 format!(
                     "result of '{value} << {count}' requires {} bits to represent, but {ty} only has {} bits",
@@ -257,7 +261,11 @@ impl Parser<'_> {
         match self.types().size(pointee) {
             Size::Constant(size) => Some(self.unit.integer(size.into(), difference_type, location)),
             Size::Incomplete if self.types().is_void(pointee) || self.types().is_function(pointee) => {
-                self.pedantic_under("pointer-arith", location, "pointer to 'void' or to a function used in arithmetic");
+                self.extension_under(
+                    Warning::PointerArith,
+                    location,
+                    "pointer to 'void' or to a function used in arithmetic",
+                );
                 Some(self.unit.integer(1, difference_type, location))
             }
             Size::Incomplete => {

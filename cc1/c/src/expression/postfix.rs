@@ -6,6 +6,9 @@ use super::Operator;
 use crate::declaration::{Traits, TypeName};
 use crate::prelude::*;
 
+/// The members of a record with more fields are found through an index.
+const LARGEST_SEARCHED_RECORD: usize = 48;
+
 impl Parser<'_> {
     /// postfix-expression: primary-expression
     ///     (`[` expression `]` | `(` arguments `)` | (`.` | `->`) identifier | `++` | `--`)*
@@ -124,12 +127,34 @@ impl Parser<'_> {
 
     /// Looks for a member, also within anonymous ones. `path` receives the fields to it, the innermost first.
     pub(crate) fn find_member(&self, record: Record, name: Symbol, path: &mut SmallVec<[Field; 4]>) -> bool {
-        let found = self.unit[record].fields().find(|&field| match self.unit[field].name {
+        let is_or_holds_it = |field: Field, path: &mut _| match self.unit[field].name {
             Some(own) => own == name,
             None => self.types().record(self.unit[field].ty).is_some_and(|inner| self.find_member(inner, name, path)),
-        });
+        };
+        let found = match self.unit[record].fields() {
+            mut fields if fields.len() <= LARGEST_SEARCHED_RECORD => fields.find(|&field| is_or_holds_it(field, path)),
+            _ => self.indexed_member(record, name).filter(|&field| is_or_holds_it(field, path)),
+        };
         path.extend(found);
         found.is_some()
+    }
+
+    fn indexed_member(&self, record: Record, name: Symbol) -> Option<Field> {
+        let index = || {
+            self.unit[record]
+                .fields()
+                .flat_map(|field| self.names_within(field).into_iter().map(move |name| (name, field)))
+                .collect()
+        };
+        self.member_indexes.borrow_mut().entry(record).or_insert_with(index).get(&name).copied()
+    }
+
+    /// The name of a field, or those of its members if it is anonymous.
+    pub(crate) fn names_within(&self, field: Field) -> Vec<Symbol> {
+        match (self.unit[field].name, self.types().record(self.unit[field].ty)) {
+            (None, Some(inner)) => self.unit[inner].fields().flat_map(|field| self.names_within(field)).collect(),
+            (name, _) => name.into_iter().collect(),
+        }
     }
 
     fn field_of(&mut self, record: Operand, field: Field, location: Location) -> Operand {

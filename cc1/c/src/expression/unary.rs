@@ -201,7 +201,7 @@ impl Parser<'_> {
                 self.quoted_decl(decl),
                 self.quoted_type(ty)
             );
-            self.warn("sizeof-array-argument", keyword, message);
+            self.warn(Warning::SizeofArrayArgument, keyword, message);
         }
         let size_type = self.types().size_type;
         Ok(match self.types().size(ty) {
@@ -227,8 +227,8 @@ impl Parser<'_> {
             );
         }
         let kind = if self.types().is_void(ty) { "void" } else { "function" };
-        self.pedantic_under(
-            "pointer-arith",
+        self.extension_under(
+            Warning::PointerArith,
             location,
             &format!("invalid application of '{operator}' to a {kind} type"),
         );

@@ -255,7 +255,7 @@ impl Parser<'_> {
         }
         let has_effects = |piece: Piece| piece.value.expr().is_some_and(|value| self.unit[value].has_side_effects);
         if builder.pieces.overridden.drain(..).any(has_effects) {
-            self.warn("override-init-side-effects", location, "initialized field with side-effects overwritten");
+            self.warn(Warning::OverrideInitSideEffects, location, "initialized field with side-effects overwritten");
         }
         cursor.advance(&self.unit);
         Ok(())
@@ -279,7 +279,7 @@ impl Parser<'_> {
                     }
                     false
                 }
-                TypeKind::Record(_) => self.types().main(slot.ty) == self.types().main(operand.ty),
+                TypeKind::Record(_) => !operand.is_error() && self.are_similar(slot.ty, operand.ty),
                 TypeKind::Vector { .. } => self.types().is_vector(operand.ty),
                 _ => true,
             };
@@ -324,7 +324,7 @@ impl Parser<'_> {
         if builder.is_constexpr && !value.is_error() {
             self.check_constexpr_value(operand, value);
         }
-        if (builder.is_constant || self.watches_features) && !value.is_error() {
+        if (builder.is_constant || self.watch.features) && !value.is_error() {
             self.check_constant(builder, slot, value);
         }
         value.expr
@@ -340,7 +340,7 @@ impl Parser<'_> {
                 self.error(value.location, "initializer element is not constant")
             }
             Constancy::Overflowed if builder.is_constant || (slot.depth > 0 && !self.is_since(Standard::C99)) => {
-                self.pedantic_under("overflow", value.location, "overflow in constant expression");
+                self.pedantic_under(Warning::Overflow, value.location, "overflow in constant expression");
             }
             Constancy::Unevaluable | Constancy::Variable if builder.is_constant => {
                 self.pedantic(value.location, "initializer element is not a constant expression");

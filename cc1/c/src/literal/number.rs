@@ -118,6 +118,7 @@ impl Parser<'_> {
 
     fn floating_constant(&mut self, numeral: &Numeral, location: Location) -> Result<Operand, String> {
         let ty = match &numeral.suffix.to_ascii_lowercase()[..] {
+            b"" if self.unit.options.single_precision_constants => Type::FLOAT,
             b"" | b"d" => Type::DOUBLE,
             b"f" => Type::FLOAT,
             b"l" => Type::LONG_DOUBLE,
@@ -141,9 +142,13 @@ impl Parser<'_> {
         let value = self.types().float_format(ty).and_then(|format| Real::parse(text, format));
         let value = value.ok_or("invalid floating constant")?;
         if value.is_infinite() {
-            self.warn("overflow", location, format!("floating constant exceeds range of {}", self.quoted_type(ty)));
+            self.warn(
+                Warning::Overflow,
+                location,
+                format!("floating constant exceeds range of {}", self.quoted_type(ty)),
+            );
         } else if value.is_zero() && numeral.has_nonzero_digit() {
-            self.warn("overflow", location, "floating constant truncated to zero");
+            self.warn(Warning::Overflow, location, "floating constant truncated to zero");
         }
         let expr = self.unit.real(value, ty, location);
         Ok(Operand::value(expr, ty, Constancy::RealLiteral, location))

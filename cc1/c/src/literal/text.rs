@@ -1,7 +1,7 @@
-//! Character constants (6.4.4.4) and string literals (6.4.5). Source and execution character sets are UTF-8.
+//! Character constants (6.4.4.4) and string literals (6.4.5). The source is in UTF-8 by now.
 
 use xgcc_cpp::Token;
-use xgcc_support::ByteOrder;
+use xgcc_support::{ByteOrder, Charset};
 
 use crate::prelude::*;
 
@@ -52,7 +52,7 @@ impl Parser<'_> {
         let (encoding, location) = (split(self.unit.names.bytes(token.spelling)).0, token.location);
         let unit_type = if encoding == Encoding::Utf8 { Type::UNSIGNED_CHAR } else { self.character_type(encoding) };
         let mut units = smallvec::SmallVec::<[u32; 8]>::new();
-        self.decode(token, unit_type, &mut |unit| units.push(unit));
+        self.decode(token, unit_type, self.charset_of(encoding), &mut |unit| units.push(unit));
         self.advance();
         let Some(&last) = units.last() else { return self.invalid(location, "empty character constant") };
         let capacity = if encoding == Encoding::Plain { self.unit.target.int.size as usize } else { 1 };
@@ -61,7 +61,7 @@ impl Parser<'_> {
         } else if units.len() > capacity {
             self.warning(location, "character constant too long for its type");
         } else if units.len() > 1 {
-            self.warn("multichar", location, "multi-character character constant");
+            self.warn(Warning::Multichar, location, "multi-character character constant");
         }
         match (encoding, units.len()) {
             (Encoding::Plain, 1) if self.unit.target.char_is_signed => {
@@ -90,7 +90,7 @@ impl Parser<'_> {
             let message = format!(
                 "string length is greater than the length '{limit}' that ISO C compilers are required to support"
             );
-            self.pedantic_under("overlength-strings", self.sources.expansion_point(location), &message);
+            self.extension_under(Warning::OverlengthStrings, self.sources.expansion_point(location), &message);
         }
         bytes.resize(bytes.len() + size as usize, 0);
         let ty = self.unit.types.array_of(element, ArrayLength::Constant(bytes.len() as u64 / size));
@@ -114,7 +114,7 @@ impl Parser<'_> {
     /// The bytes that one plain literal stands for.
     pub(crate) fn text_of_string_token(&self, token: Token) -> Vec<u8> {
         let mut bytes = Vec::new();
-        self.decode(token, Type::CHAR, &mut |unit| bytes.push(unit as u8));
+        self.decode(token, Type::CHAR, Charset::Utf8, &mut |unit| bytes.push(unit as u8));
         bytes
     }
 
@@ -134,11 +134,14 @@ impl Parser<'_> {
         }
         let element = self.character_type(encoding);
         let size = self.types().constant_size(element).unwrap_or(1) as usize;
+        let charset = self.charset_of(encoding);
         let mut bytes = Vec::with_capacity(self.unit.names.bytes(pieces[0].spelling).len() * size);
         for piece in pieces {
             match split(self.unit.names.bytes(piece.spelling)).1 {
-                text if size == 1 && !text.contains(&b'\\') => bytes.extend_from_slice(text),
-                _ => self.decode(piece, element, &mut |unit| match self.unit.target.byte_order {
+                text if size == 1 && charset == Charset::Utf8 && !text.contains(&b'\\') => {
+                    bytes.extend_from_slice(text)
+                }
+                _ => self.decode(piece, element, charset, &mut |unit| match self.unit.target.byte_order {
                     ByteOrder::Little => bytes.extend_from_slice(&unit.to_le_bytes()[..size]),
                     ByteOrder::Big => bytes.extend_from_slice(&unit.to_be_bytes()[4 - size..]),
                 }),
@@ -160,15 +163,19 @@ impl Parser<'_> {
         }
     }
 
+    fn charset_of(&self, encoding: Encoding) -> Charset {
+        if encoding == Encoding::Plain { self.unit.options.execution_charset } else { Charset::Utf8 }
+    }
+
     /// Hands each code unit of a literal to `emit`.
-    fn decode(&self, token: Token, unit_type: Type, emit: &mut dyn FnMut(u32)) {
+    fn decode(&self, token: Token, unit_type: Type, charset: Charset, emit: &mut dyn FnMut(u32)) {
         let size = self.types().constant_size(unit_type).unwrap_or(1);
         let mut text = split(self.unit.names.bytes(token.spelling)).1;
         while let Some((&first, rest)) = text.split_first() {
             let escape = if first == b'\\' {
                 text = rest;
                 self.escape_sequence(&mut text, token.location)
-            } else if size == 1 || first.is_ascii() {
+            } else if (size == 1 && charset == Charset::Utf8) || first.is_ascii() {
                 text = rest;
                 Escape::Unit(first.into())
             } else {
@@ -189,9 +196,12 @@ impl Parser<'_> {
                     emit((value & ((1 << (size * 8)) - 1)) as u32);
                 }
                 Escape::Character(code) => match (char::from_u32(code), size) {
-                    (Some(character), 1) => {
-                        character.encode_utf8(&mut [0; 4]).bytes().for_each(|byte| emit(byte.into()))
-                    }
+                    (Some(character), 1) => match charset.encode(character) {
+                        Some(bytes) => bytes.into_iter().for_each(|byte| emit(byte.into())),
+                        None => {
+                            self.error(token.location, format!("'{character}' is not in the execution character set"))
+                        }
+                    },
                     (Some(character), 2) => {
                         character.encode_utf16(&mut [0; 2]).iter().for_each(|&unit| emit(unit.into()))
                     }

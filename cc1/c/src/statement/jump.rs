@@ -289,7 +289,11 @@ impl Parser<'_> {
         let returns_void = self.types().is_void(result);
         if self.at(TokenKind::Semicolon) {
             if !returns_void && result != Type::ERROR {
-                self.removed_in_c99("return-type", location, "'return' with no value, in function returning non-void");
+                self.removed_in_c99(
+                    Warning::ReturnType,
+                    location,
+                    "'return' with no value, in function returning non-void",
+                );
             }
             return Ok(StmtKind::Return(None));
         }
@@ -303,7 +307,11 @@ impl Parser<'_> {
         if self.types().is_void(value.ty) {
             self.pedantic(value.location, "ISO C forbids 'return' with expression, in function returning void");
         } else if !value.is_error() {
-            self.pedwarn_under("return-type", value.location, "'return' with a value, in function returning void");
+            self.pedwarn_under(
+                Warning::ReturnType,
+                value.location,
+                "'return' with a value, in function returning void",
+            );
         }
         self.emit(StmtKind::Evaluate(value.expr), location);
         Ok(StmtKind::Return(None))
@@ -319,7 +327,7 @@ impl Parser<'_> {
             && !self.unit[decl].has_symbol()
             && self.unit[decl].owner == self.current_function()
         {
-            self.warn("return-local-addr", value.location, "function returns address of local variable");
+            self.warn(Warning::ReturnLocalAddr, value.location, "function returns address of local variable");
         }
     }
 }

@@ -7,7 +7,6 @@ mod jump;
 mod switch;
 
 pub(crate) use jump::{Barrier, BarrierKind, FunctionLabels, Jumps};
-use xgcc_support::{Diagnostic, WarningGroup};
 
 use crate::attribute::Attributes;
 use crate::declaration::Traits;
@@ -124,11 +123,11 @@ impl Parser<'_> {
             self.feature_of(Standard::C23, location, "a label before a declaration");
         }
         if std::mem::take(follows_statement) && !self.at_keyword(Keyword::Attribute) && !is_extended {
-            let group = if self.is_since(Standard::C99) { WarningGroup::Explicit } else { WarningGroup::Pedantic };
-            if self.is_warning_on("declaration-after-statement", group) && !self.context.allows_extensions {
-                let warning = Diagnostic::pedwarn(location, "ISO C90 forbids mixed declarations and code");
-                self.report(warning.with_option("declaration-after-statement").in_group(group));
-            }
+            self.c99_feature_under(
+                Warning::DeclarationAfterStatement,
+                location,
+                "ISO C90 forbids mixed declarations and code",
+            );
         }
         self.extended_declaration(attributes)
     }

@@ -3,6 +3,7 @@
 mod abi;
 mod address;
 mod frame;
+mod microsoft;
 mod permute;
 mod print;
 mod registers;
@@ -26,6 +27,7 @@ use xgcc_rtl::{
     Address, CallLayout, Emitter, FrameLayout, FrameRequest, Isa, Mode, Operand, Options, Permutation, Printer, Reg,
     RegSet, Registers, SymbolReference, Syntax, Target,
 };
+use xgcc_support::Convention;
 
 pub struct X86_64;
 
@@ -72,15 +74,24 @@ impl Target for X86_64 {
     }
 
     fn lay_out_call(&self, signature: &Signature, module: &Module, isa: Isa) -> CallLayout {
-        abi::lay_out_call(signature, module, isa)
+        match signature.convention {
+            Convention::Native => abi::lay_out_call(signature, module, isa),
+            Convention::Microsoft => microsoft::lay_out_call(signature, module),
+        }
     }
 
     fn save_variadic_registers(&self, emitter: &mut Emitter, layout: &CallLayout) -> Address {
-        variadic::save_registers(emitter, layout)
+        match layout.convention {
+            Convention::Native => variadic::save_registers(emitter, layout),
+            Convention::Microsoft => microsoft::save_registers(emitter, layout),
+        }
     }
 
     fn va_start(&self, emitter: &mut Emitter, list: Reg, layout: &CallLayout, saved: Address) {
-        variadic::start(emitter, Address::in_register(list), layout, saved);
+        match layout.convention {
+            Convention::Native => variadic::start(emitter, Address::in_register(list), layout, saved),
+            Convention::Microsoft => emitter.store(Mode::DI, Address::in_register(list), Operand::Address(saved)),
+        }
     }
 
     fn va_arg(&self, emitter: &mut Emitter, list: Reg, passing: Passing, ty: Type) -> Reg {

@@ -22,6 +22,8 @@ pub(super) struct Body<'g, 'a> {
     current: Option<Block>,
     pub location: Location,
     pub result_address: Option<Value>,
+    /// The static chain that `__builtin_call_with_static_chain` gives the next call.
+    pub given_chain: Option<Value>,
     pub static_chain: Option<Value>,
     /// What the innermost `Modify` has read.
     pub old_value: Operand,
@@ -58,6 +60,7 @@ impl<'g, 'a> Body<'g, 'a> {
             function,
             location: unit[decl].location,
             result_address: None,
+            given_chain: None,
             static_chain: None,
             old_value: Operand::Void,
             cleanup: None,
@@ -66,6 +69,7 @@ impl<'g, 'a> Body<'g, 'a> {
             computed_gotos: Vec::new(),
         };
         body.receive_parameters(&unit[definition.parameters]);
+        body.instrument("__cyg_profile_func_enter");
         body.statement(definition.body.expect("a definition has a body"));
         body.location = definition.end_location.unwrap_or(body.location);
         if body.current.is_some() {
@@ -125,9 +129,21 @@ impl<'g, 'a> Body<'g, 'a> {
 
     /// Returns a scalar. Without one, a function that should have it returns anything.
     pub fn emit_return(&mut self, result: Option<Value>) {
+        self.instrument("__cyg_profile_func_exit");
         let ty = self.function.signature.result.1;
         let result = (!ty.is_void()).then(|| result.unwrap_or_else(|| self.function.undefined(ty)));
         self.terminate(Code::Return, result.as_slice());
+    }
+
+    /// Under `-finstrument-functions`, tells `hook` which function this is and where it was called from.
+    fn instrument(&mut self, hook: &'static str) {
+        let is_exempt =
+            self.unit[self.decl].flags.intersects(DeclFlags::NO_INSTRUMENT | DeclFlags::INLINE_ONLY | DeclFlags::NAKED);
+        if self.unit.options.instrument_functions && !is_exempt {
+            let (decl, pointer) = (self.decl, self.pointer_type);
+            let arguments = [self.symbol_address(decl), self.emit(Code::ReturnAddress(0), pointer, &[])];
+            self.call_library(hook, Type::VOID, &arguments, CallFlags::empty());
+        }
     }
 
     pub fn new_block(&mut self) -> Block {
@@ -189,6 +205,7 @@ impl Gimplifier<'_> {
             parameters: parameters.iter().map(|&parameter| self.argument_passing(unit[parameter].ty)).collect(),
             result: self.result_passing(declared.result),
             named: declared.is_variadic.then_some(parameters.len() as u32),
+            convention: declared.convention,
         };
         let mut function = Function::new(symbol, signature, self.pointer_type, data.location);
         for (declared, flag) in INHERITED_FLAGS {

@@ -12,6 +12,10 @@ use crate::*;
 impl Body<'_, '_> {
     pub fn builtin(&mut self, builtin: Builtin, arguments: &[Expr], ty: tree::Type) -> Operand {
         use Builtin::*;
+        if builtin == CallWithStaticChain {
+            self.given_chain = Some(self.scalar(arguments[1]));
+            return self.operand(arguments[0]);
+        }
         if self.unit.types.is_void(ty) {
             self.builtin_for_effect(builtin, arguments);
             return Operand::Void;
@@ -44,7 +48,7 @@ impl Body<'_, '_> {
                 self.resize(count, result, Signedness::Unsigned)
             }
             Bswap => self.emit_on(Code::Unary(UnaryOperation::ByteSwap), result, arguments),
-            Fabs => self.emit_on(Code::Unary(UnaryOperation::Abs), result, arguments),
+            Abs | Fabs => self.emit_on(Code::Unary(UnaryOperation::Abs), result, arguments),
             Copysign => self.emit_on(Code::Binary(CopySign), result, arguments),
             Signbit => self.sign_bit(arguments[0], result),
             CpuSupports | CpuIs => self.ask_about_processor(builtin, arguments[0], result),
@@ -65,6 +69,10 @@ impl Body<'_, '_> {
             VaEnd => return self.discard(arguments[0]),
             CpuInit => return self.identify_processor(),
             VaCopy => return self.copy_argument_list(arguments[0], arguments[1]),
+            UnwindInit => {
+                self.empty_asm(Asm { clobbers: vec![Asm::CALL_SAVED.into()], ..Asm::barrier() }, &[]);
+                return;
+            }
             Unreachable => Code::Unreachable,
             Trap => Code::Trap,
             Longjmp => Code::LongJump,

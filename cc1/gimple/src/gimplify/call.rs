@@ -1,7 +1,7 @@
 //! Calls, and the fetching of variable arguments.
 
 use smallvec::SmallVec;
-use xgcc_support::{Builtin, BuiltinFlags};
+use xgcc_support::{Builtin, BuiltinFlags, Convention};
 use xgcc_tree::{self as tree, Decl, DeclFlags, Expr, ExprKind};
 
 use super::body::Body;
@@ -30,7 +30,7 @@ impl Body<'_, '_> {
         {
             (arguments, flags) = (others, flags | CallFlags::FORWARDS_ARGUMENTS);
         }
-        let signature = self.call_signature(callee, arguments, ty);
+        let (signature, given_chain) = (self.call_signature(callee, arguments, ty), self.given_chain.take());
         let target = match direct {
             Some(decl) => self.symbol_address(decl),
             None => self.scalar(callee),
@@ -42,8 +42,8 @@ impl Body<'_, '_> {
         let is_aggregate = matches!(signature.result.0, Passing::Aggregate(_));
         let result_place = is_aggregate.then(|| destination.unwrap_or_else(|| self.temporary(ty)));
         operands.extend(result_place.map(|place| self.address_of(place)));
-        if let Some(owner) = direct.and_then(|decl| unit[decl].owner) {
-            operands.push(self.frame_of(owner));
+        if let Some(chain) = given_chain.or_else(|| Some(self.frame_of(unit[direct?].owner?))) {
+            operands.push(chain);
             flags |= CallFlags::HAS_STATIC_CHAIN;
         }
         let cannot_throw = direct.is_some_and(|decl| unit[decl].flags.contains(DeclFlags::NOTHROW));
@@ -79,6 +79,7 @@ impl Body<'_, '_> {
             parameters: arguments.iter().map(|&argument| self.argument_passing(unit[argument].ty)).collect(),
             result: self.result_passing(result),
             named: named.map(|count| count as u32),
+            convention: declared.convention,
         }
     }
 
@@ -152,7 +153,12 @@ impl Body<'_, '_> {
         let symbol = self.library_symbol(name);
         let callee = self.function.address(AddressBase::Symbol(symbol), 0);
         let passing = |&argument: &Value| (Passing::Scalar(Extension::None), self.function[argument].ty);
-        let signature = Signature { parameters: arguments.iter().map(passing).collect(), result, named: None };
+        let signature = Signature {
+            parameters: arguments.iter().map(passing).collect(),
+            result,
+            named: None,
+            convention: Convention::Native,
+        };
         let operands: Operands = [callee].iter().chain(arguments).copied().chain(destination).collect();
         self.emit_call(CallSite { signature, flags }, &operands)
     }

@@ -16,6 +16,7 @@ mod cleanup;
 mod complex;
 mod condition;
 mod expression;
+mod global_register;
 mod initializer;
 mod nested;
 mod overflow;
@@ -49,6 +50,7 @@ pub struct Program {
 /// Lowers a unit that is free of errors.
 pub fn gimplify(unit: Unit, target: &dyn Capabilities) -> Program {
     let mut gimplifier = Gimplifier::new(&unit, target);
+    gimplifier.reserve_registers();
     gimplifier.declare_definitions();
     while let Some((symbol, decl)) = gimplifier.pending.pop() {
         gimplifier.define(symbol, decl);

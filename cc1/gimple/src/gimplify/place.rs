@@ -1,5 +1,6 @@
 //! Places: finding an object, reading it and writing it.
 
+use xgcc_support::Symbol;
 use xgcc_tree::{self as tree, Decl, DeclFlags, Expr, ExprKind, Field, Qualifiers, Size, Storage};
 
 use super::body::Body;
@@ -21,6 +22,8 @@ pub(super) struct Place {
     pub is_reversed: bool,
     /// For a bit-field, the rest describes its record.
     pub bit_field: Option<Field>,
+    /// For a global register variable, which has no address.
+    pub register: Option<Symbol>,
 }
 
 /// What the way to an object says about which other accesses can touch it.
@@ -39,7 +42,16 @@ pub(super) enum Path {
 impl Place {
     /// Memory of no particular type.
     pub fn new(base: Value, align: u32) -> Place {
-        Place { base, offset: 0, align, path: Path::Anything, is_volatile: false, is_reversed: false, bit_field: None }
+        Place {
+            base,
+            offset: 0,
+            align,
+            path: Path::Anything,
+            is_volatile: false,
+            is_reversed: false,
+            bit_field: None,
+            register: None,
+        }
     }
 
     pub fn moved(self, bytes: i64) -> Place {
@@ -145,8 +157,10 @@ impl Body<'_, '_> {
             Some(owner) if data.function().is_some() => self.trampoline(decl, owner),
             _ if data.has_symbol() => self.symbol_address(decl),
             None if data.storage() == Some(Storage::Register) => {
-                self.error("global register variables are not supported");
-                self.function.undefined(self.pointer_type)
+                return Place {
+                    register: data.assembler_name,
+                    ..Place::new(self.function.undefined(self.pointer_type), align)
+                };
             }
             _ if self.has_variable_size(data.ty) => {
                 let holder = self.storage(decl);
@@ -270,12 +284,18 @@ impl Body<'_, '_> {
     }
 
     pub fn read_register(&mut self, place: Place, ty: Type) -> Value {
+        if let Some(name) = place.register {
+            return self.read_global_register(name, ty);
+        }
         let (base, access) = self.access(place, ty);
         let value = self.load(ty, base, access);
         if place.is_reversed { self.swap_bytes(value) } else { value }
     }
 
     pub fn write_register(&mut self, place: Place, value: Value) {
+        if let Some(name) = place.register {
+            return self.write_global_register(name, value);
+        }
         let value = if place.is_reversed { self.swap_bytes(value) } else { value };
         let (base, access) = self.access(place, self.function[value].ty);
         self.store(base, access, value);

@@ -75,7 +75,7 @@ struct Classes {
 
 impl Classes {
     fn new(body: &Body, context: &Context) -> Classes {
-        let mut usable = RegSet::of(context.registers.allocation_order);
+        let mut usable = context.allocatable;
         if body.frame.needs_frame_pointer {
             usable = usable.without(context.registers.frame_pointer);
         }

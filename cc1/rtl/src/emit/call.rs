@@ -52,7 +52,7 @@ impl Emitter<'_> {
     pub fn call_runtime(&mut self, name: &str, arguments: &[(Mode, Argument)], result: Mode) -> Argument {
         let scalar = |mode| (Passing::Scalar(Extension::None), type_of(mode));
         let parameters = arguments.iter().map(|&(mode, _)| scalar(mode)).collect();
-        let signature = &Signature { parameters, result: scalar(result), named: None };
+        let signature = &Signature { parameters, result: scalar(result), named: None, convention: Default::default() };
         let layout = &self.context.target.lay_out_call(signature, self.context.module, self.body.isa);
         let arguments = &arguments.iter().map(|argument| argument.1).collect::<SmallVec<[_; 3]>>();
         let reference = self.runtime_reference(name);

@@ -8,7 +8,19 @@ use xgcc_gimple::{Asm, AsmId, AsmPlace, Block, Value};
 use super::Expander;
 use crate::description::{Constraint, Implicit, OperandInfo, Pattern, PatternFlags, Predicate, Role, any_operand};
 use crate::emit::mode_of;
-use crate::{Address, Anchor, Argument, Exit, Mode, Operand, Reg, RegSet, Stability};
+use crate::{Address, Anchor, Argument, Exit, Mode, Operand, Reg, RegSet, Stability, Words};
+
+/// Stands for any operand in the frame.
+const SPILLED: Operand = Operand::Memory(Address::of(Anchor::IncomingArguments));
+
+/// Two registers for a value of two words: the last neighbours that start at an even number, or the only two.
+fn register_pair(allowed: RegSet) -> Option<[Reg; 2]> {
+    let all: Vec<Reg> = allowed.iter().collect();
+    let suits = |pair: &&[Reg; 2]| {
+        all.len() == 2 || pair[0].number().is_multiple_of(2) && pair[1].number() == pair[0].number() + 1
+    };
+    all.array_windows().rfind(suits).copied()
+}
 
 /// What one operand allows in the chosen alternative.
 #[derive(Default)]
@@ -28,6 +40,8 @@ struct Builder {
     constraints: Vec<Constraint>,
     /// Values that have no register class, and the hard registers that they pass through.
     loads: Vec<(Mode, Reg, Operand)>,
+    /// The hard registers of each operand of two words. The template knows only the first.
+    pairs: Vec<[Reg; 2]>,
 }
 
 impl Expander<'_> {
@@ -51,7 +65,8 @@ impl Expander<'_> {
     /// The output was left in place by `inline_asm`, unless that reported an error.
     pub(super) fn asm_output(&mut self, value: Value, asm: Value, number: u32) -> Argument {
         match self.asm_outputs.get(&(asm, number)) {
-            Some(&operand) => Argument::One(operand),
+            Some(&Argument::One(Operand::Memory(address))) => self.emitter.load_argument(self.mode(value), address),
+            Some(&output) => output,
             None => self.new_place(value),
         }
     }
@@ -72,6 +87,9 @@ impl Expander<'_> {
             let operand = match output.place {
                 AsmPlace::Memory => {
                     self.memory_operand(*addresses.next().expect("an output in memory has an address"), mode)
+                }
+                _ if allowed.registers.is_empty() && self.passes(&allowed, &SPILLED, mode) => {
+                    Operand::Memory(self.emitter.temporary(mode))
                 }
                 _ => self.register_operand(&allowed, mode, builder)?,
             };
@@ -149,9 +167,17 @@ impl Expander<'_> {
     }
 
     /// A new pseudo, or a hard register if the mode lives in memory.
-    fn register_operand(&mut self, allowed: &Allowed, mode: Mode, builder: &Builder) -> Result<Operand, String> {
-        let usable = RegSet::of(self.emitter.context.registers.allocation_order);
-        if allowed.registers.is_empty() || mode == self.emitter.double_word() || mode == Mode::Void {
+    fn register_operand(&mut self, allowed: &Allowed, mode: Mode, builder: &mut Builder) -> Result<Operand, String> {
+        let usable = self.emitter.context.allocatable;
+        if mode == self.emitter.double_word() {
+            let taken: RegSet = builder.pairs.iter().flatten().copied().collect();
+            let general = self.emitter.context.target.register_class(self.emitter.word(), self.emitter.body.isa);
+            let pair = register_pair((allowed.registers & usable & general) - taken)
+                .ok_or("impossible constraint in 'asm'")?;
+            builder.pairs.push(pair);
+            return Ok(pair[0].into());
+        }
+        if allowed.registers.is_empty() || mode == Mode::Void {
             return Err("impossible constraint in 'asm'".to_owned());
         }
         if allowed.registers.intersects(usable)
@@ -207,6 +233,10 @@ impl Expander<'_> {
         };
         match place {
             Operand::Memory(address) => self.emitter.store_argument(mode, address, input),
+            Operand::Reg(low) if let (Some(high), Argument::Two(words)) = (builder.high_half(low), input) => {
+                let word = self.emitter.word();
+                builder.loads.extend([(word, low, words.low), (word, high, words.high)]);
+            }
             Operand::Reg(register) if register.is_hard() => builder.loads.push((mode, register, input.one())),
             _ => self.emitter.emit_move(mode, place, input.one()),
         }
@@ -219,7 +249,13 @@ impl Expander<'_> {
         };
         let registers =
             asm.clobbers.iter().filter(|name| !matches!(&***name, "memory" | "cc" | "flags" | "fpsr" | "dirflag"));
-        registers.map(|name| named(name)).collect()
+        let context = self.emitter.context;
+        let call_saved =
+            (context.allocatable - context.registers.call_clobbered).without(context.registers.frame_pointer);
+        let meant = |name: &str| {
+            if name == Asm::CALL_SAVED { Ok(call_saved) } else { named(name).map(|one| RegSet::of(&[one])) }
+        };
+        registers.map(|name| meant(name)).try_fold(RegSet::EMPTY, |all, some| Ok(all | some?))
     }
 
     fn emit_asm(&mut self, mut builder: Builder, value: Value, asm: &Asm, clobbers: RegSet, block: Block) {
@@ -232,7 +268,8 @@ impl Expander<'_> {
                 &Allowed { tests: vec![any_operand], ..Allowed::default() },
             );
         }
-        let Builder { template, operands, infos, constraints, mut loads } = builder;
+        builder.add_high_halves(self.emitter.word());
+        let Builder { template, operands, infos, constraints, mut loads, pairs } = builder;
         let mut flags = PatternFlags::ASM;
         flags.set(PatternFlags::VOLATILE, asm.is_volatile || asm.is_basic || asm.outputs.is_empty());
         flags.set(PatternFlags::CLOBBERS_MEMORY, asm.clobbers.iter().any(|name| &**name == "memory"));
@@ -256,33 +293,63 @@ impl Expander<'_> {
             self.emitter.end_block(Exit::AsmGoto, &successors);
             self.emitter.start_block(fall_through);
         }
-        let written = self.record_outputs(value, asm, pattern, &operands);
+        let written = self.record_outputs(value, asm, &operands, &pairs);
         self.emitter.context.target.after_asm(&mut self.emitter, loaded, written | clobbers);
     }
 
     /// Gives the hard registers among the outputs. They are read in rising order, as a register stack needs.
-    fn record_outputs(&mut self, value: Value, asm: &Asm, pattern: &Pattern, operands: &[Operand]) -> RegSet {
-        let mut outputs: Vec<_> =
-            (0..asm.outputs.len()).filter_map(|number| Some((operands[number].reg()?, number))).collect();
-        outputs.sort();
-        for &(register, number) in &outputs {
-            let mode = pattern.operands[number].mode;
-            let result = if register.is_hard() { self.emitter.copy(mode, register.into()) } else { register.into() };
-            self.asm_outputs.insert((value, number as u32), result);
+    fn record_outputs(&mut self, value: Value, asm: &Asm, operands: &[Operand], pairs: &[[Reg; 2]]) -> RegSet {
+        let mut outputs: Vec<_> = asm
+            .outputs
+            .iter()
+            .zip(operands)
+            .zip(0..)
+            .filter(|((output, _), _)| output.place != AsmPlace::Memory)
+            .collect();
+        outputs.sort_by_key(|((_, operand), _)| operand.reg());
+        for &((output, &operand), number) in &outputs {
+            let (mode, word) = (mode_of(output.ty).unwrap_or(Mode::Void), self.emitter.word());
+            let result = match operand {
+                Operand::Reg(first) if let Some(pair) = pairs.iter().find(|pair| pair[0] == first) => {
+                    let [low, high] = pair.map(|half| self.emitter.copy(word, half.into()));
+                    Argument::Two(Words { low, high })
+                }
+                Operand::Reg(register) if register.is_hard() => Argument::One(self.emitter.copy(mode, operand)),
+                _ => Argument::One(operand),
+            };
+            self.asm_outputs.insert((value, number), result);
         }
-        outputs.iter().map(|output| output.0).filter(|register| register.is_hard()).collect()
+        outputs.iter().filter_map(|((_, operand), _)| operand.reg()).filter(|register| register.is_hard()).collect()
     }
 }
 
 impl Builder {
+    fn high_half(&self, low: Reg) -> Option<Reg> {
+        self.pairs.iter().find(|pair| pair[0] == low).map(|pair| pair[1])
+    }
+
+    /// Turns each operand of two words into two of one, of which the second comes after all that the user numbers.
+    fn add_high_halves(&mut self, word: Mode) {
+        for number in 0..self.operands.len() {
+            let Some(high) = self.operands[number].reg().and_then(|low| self.high_half(low)) else { continue };
+            self.infos[number].mode = word;
+            let allowed = Allowed {
+                registers: RegSet::of(&[high]),
+                is_early_clobber: self.infos[number].is_early_clobber,
+                ..Allowed::default()
+            };
+            self.add(high.into(), word, self.infos[number].role, &allowed);
+        }
+    }
+
     /// An operand that is not a register stays as it is; a register may be spilled if the user allows memory.
     fn add(&mut self, operand: Operand, mode: Mode, role: Role, allowed: &Allowed) {
         let is_register = operand.reg().is_some();
         self.operands.push(operand);
         self.infos.push(OperandInfo { mode, role, is_early_clobber: allowed.is_early_clobber, predicate: any_operand });
-        let spilled = Operand::Memory(Address::of(Anchor::IncomingArguments));
+
         let test = match is_register {
-            true => allowed.tests.iter().copied().find(|test| test(&spilled, mode, crate::Isa::empty())),
+            true => allowed.tests.iter().copied().find(|test| test(&SPILLED, mode, crate::Isa::empty())),
             false => Some(any_operand as Predicate),
         };
         self.constraints.push(Constraint::new(allowed.registers, allowed.tied.filter(|_| is_register), test));

@@ -4,7 +4,6 @@ use smallvec::SmallVec;
 use xgcc_gimple::{Block, CallFlags, CallId, Code, FunctionFlags, Passing, SymbolFlags, Type, Value};
 
 use super::Expander;
-use crate::emit::RegisterLoads;
 use crate::{Argument, Call, CallLayout, Exit, Mode, Operand, Optab, Part, Place, Placement, RegSet, Successor};
 
 impl Expander<'_> {
@@ -14,6 +13,18 @@ impl Expander<'_> {
         // Every register is read before anything else can disturb it.
         let fetched: Vec<_> = layout.arguments.iter().map(|placement| self.emitter.fetch_parts(placement)).collect();
         let result_pointer = layout.result.by_reference.then(|| self.emitter.fetch_parts(&layout.result)[0]);
+        self.preserved = layout
+            .also_preserved
+            .iter()
+            .map(|register| {
+                let mode = if context.target.register_class(word, self.emitter.body.isa).contains(register) {
+                    word
+                } else {
+                    Mode::V2DI
+                };
+                (mode, register, self.emitter.copy(mode, register.into()))
+            })
+            .collect();
         for chain in function.statements(function.entry()).filter(|&value| function[value].code == Code::StaticChain) {
             let copy = self.emitter.copy(word, context.registers.static_chain.into());
             self.define(chain, Argument::One(copy));
@@ -61,7 +72,7 @@ impl Expander<'_> {
         }
         let ((passing, ty), placement) = (self.function.signature.result, self.layout.result.clone());
         let address = self.result_address.map(Operand::Address);
-        let mut loads = RegisterLoads::new();
+        let mut loads = self.preserved.clone();
         if placement.by_reference {
             if let Some((vector, destination)) = result.zip(self.result_address) {
                 let operand = self.operand(vector);
@@ -163,6 +174,7 @@ impl Expander<'_> {
         let leaves_nothing =
             own.parts.is_empty() && theirs.parts.iter().all(|part| self.emitter.has_registers_for(part.mode));
         callee.stack_bytes == 0
+            && self.preserved.is_empty()
             && !own.by_reference
             && !theirs.by_reference
             && !callee.arguments.iter().any(|argument| argument.by_reference)

@@ -89,9 +89,11 @@ struct Expander<'a> {
     /// How this function gets its arguments and gives its result.
     layout: CallLayout,
     parameters: Vec<Argument>,
-    asm_outputs: FxHashMap<(Value, u32), Operand>,
+    asm_outputs: FxHashMap<(Value, u32), Argument>,
     result_address: Option<Address>,
     variadic_area: Option<Address>,
+    /// The values at entry of [`CallLayout::also_preserved`].
+    preserved: crate::emit::RegisterLoads,
 }
 
 /// An [`Argument`] in the few forms that a computed value takes, kept small because there is one for each statement.
@@ -120,6 +122,7 @@ impl<'a> Expander<'a> {
             asm_outputs: FxHashMap::default(),
             result_address: None,
             variadic_area: None,
+            preserved: Default::default(),
         }
     }
 

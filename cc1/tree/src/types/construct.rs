@@ -147,13 +147,33 @@ impl Types {
     /// The function type with a prototype.
     pub fn function(&mut self, result: Type, parameters: &[Type], is_variadic: bool) -> Type {
         let parameters = self.intern_list(parameters);
-        self.of_kind(TypeKind::Function(Signature { result, parameters, is_variadic, has_prototype: true }))
+        self.of_kind(TypeKind::Function(Signature {
+            result,
+            parameters,
+            is_variadic,
+            has_prototype: true,
+            convention: Convention::Native,
+        }))
     }
 
     /// The function type that says nothing of its parameters.
     pub fn function_without_prototype(&mut self, result: Type) -> Type {
-        let signature = Signature { result, parameters: List::EMPTY, is_variadic: false, has_prototype: false };
+        let signature = Signature {
+            result,
+            parameters: List::EMPTY,
+            is_variadic: false,
+            has_prototype: false,
+            convention: Convention::Native,
+        };
         self.of_kind(TypeKind::Function(signature))
+    }
+
+    /// The function type that is called in another way.
+    pub fn with_convention(&mut self, function: Type, convention: Convention) -> Type {
+        match self.signature(function).filter(|signature| signature.convention != convention) {
+            Some(signature) => self.of_kind(TypeKind::Function(Signature { convention, ..signature })),
+            None => function,
+        }
     }
 
     /// A new, incomplete structure or union.

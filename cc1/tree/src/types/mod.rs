@@ -10,7 +10,7 @@ use std::ops::{Index, IndexMut};
 
 use cranelift_entity::PrimaryMap;
 use rustc_hash::FxHashMap;
-use xgcc_support::FloatFormat;
+use xgcc_support::{Convention, FloatFormat};
 
 use crate::arena::{List, Pool, define_index};
 use crate::{Decl, Enum, EnumData, Field, FieldData, Record, RecordData};
@@ -112,6 +112,7 @@ pub struct Signature {
     pub is_variadic: bool,
     /// False for `int f()`, which must be called as if it might be variadic.
     pub has_prototype: bool,
+    pub convention: Convention,
 }
 
 bitflags::bitflags! {
