@@ -177,6 +177,8 @@ impl Arguments {
             for_debugging: self.optimization == "g",
             inline: self.switch("inline").unwrap_or(true),
             float: FloatLiberties { contracts: self.contracts(language), ..language.float },
+            may_call_library: language.builtins
+                && language.disabled_builtins.iter().all(|name| !name.starts_with("mem")),
             shared_library: self.is_on("PIC") || self.is_on("pic"),
             rounding_math: language.rounding_math,
             keeps_names: self.flags.iter().any(|flag| flag.starts_with("dump-tree-")),

@@ -16,6 +16,8 @@ pub enum Gate {
     Level(u8),
     /// From this level up, but not for `-Os`.
     Speed(u8),
+    /// Only if its flag is given.
+    OnRequest,
     /// When optimising, and only if a pass since the last run of this kind has changed the function.
     IfChanged,
 }
@@ -45,17 +47,20 @@ impl<'a> Gates<'a> {
 
     /// Whether a pass is to run now, on the function or unit of this name.
     pub fn admit<Run>(&self, pass: &Pass<Run>, subject: &str) -> bool {
-        if pass.gate == Gate::Required {
-            return true;
-        }
-        let chosen = self.overrides.iter().find(|(name, _)| *name == pass.name);
-        chosen.map_or_else(|| self.is_open(pass.gate), |&(_, on)| on) && self.is_within_limit(pass.name, subject)
+        pass.gate == Gate::Required || (self.is_on(pass.name, pass.gate) && self.is_within_limit(pass.name, subject))
+    }
+
+    /// Whether the pass of this name runs on anything.
+    fn is_on(&self, name: &str, gate: Gate) -> bool {
+        let chosen = self.overrides.iter().find(|(other, _)| *other == name);
+        chosen.map_or_else(|| self.is_open(gate), |&(_, on)| on)
     }
 
     fn is_open(&self, gate: Gate) -> bool {
         let options = &self.settings.optimizer;
         match gate {
             Gate::Required => true,
+            Gate::OnRequest => false,
             Gate::Optimizing | Gate::IfChanged => options.level > 0,
             Gate::Level(level) => options.level >= level && !options.for_debugging,
             Gate::Speed(level) => self.is_open(Gate::Level(level)) && !options.for_size,

@@ -46,6 +46,11 @@ fn run() -> bool {
 fn compile(settings: &Settings, diagnostics: &mut Diagnostics) -> Result<(), String> {
     let mut manager = Manager::new(settings);
     diagnostics.hold();
+    if let Some(pass) = settings.flags.iter().find_map(|flag| flag.strip_prefix("gimple=")) {
+        let text = std::fs::read_to_string(&settings.input)
+            .map_err(|error| format!("{}: {error}", settings.input.display()))?;
+        return write(&settings.output, &[manager.run_alone(pass, &text)?]).map_err(|error| error.to_string());
+    }
     let input = manager.phase("load", || xgcc_cpp::load(&settings.input, &settings.language, diagnostics));
     let Some(input) = input else {
         diagnostics.release(&SourceMap::new());

@@ -1,7 +1,7 @@
 //! Runs the pass table. Around each pass it supplies gating, timing, verification, dumps, and the names that an
 //! internal error shows.
 
-use xgcc_gimple::{Capabilities, Function, Module, Printer, Program, SymbolId};
+use xgcc_gimple::{Capabilities, Function, Module, Printer, Program, SymbolId, Type};
 use xgcc_optimize::{CallGraph, Context};
 use xgcc_support::{Diagnostic, ice};
 use xgcc_tree::Unit;
@@ -9,7 +9,7 @@ use xgcc_tree::Unit;
 use crate::command_line::Settings;
 use crate::dumps::Dumps;
 use crate::gate::{Gate, Gates};
-use crate::passes::{GimplePass, PIPELINE, RtlPass, Stage};
+use crate::passes::{GimplePass, PIPELINE, RtlPass, Stage, is_named};
 use crate::threads::Threads;
 use crate::timing::Timers;
 
@@ -65,6 +65,32 @@ impl<'a> Manager<'a> {
         Ok((!has_failed(&mut program)).then_some(assembly))
     }
 
+    /// Reads GIMPLE text, runs the first pass of this name on it, and gives the functions as text again.
+    pub fn run_alone(&self, name: &str, text: &str) -> Result<Vec<u8>, String> {
+        let Settings { facts, optimizer, .. } = self.settings;
+        let mut program = xgcc_gimple::read(text, Type::pointer(facts.pointer.size))?;
+        let target = xgcc_rtl::TargetCapabilities::new(self.settings.target(), facts);
+        let found = PIPELINE.iter().find_map(|stage| match stage {
+            Stage::WholeUnit(pass) => is_named(pass.name, name).then(|| (pass.run)(&mut program, optimizer)),
+            _ => {
+                let pass = [GimplePass {
+                    gate: Gate::Required,
+                    ..*stage.gimple_passes().iter().find(|pass| is_named(pass.name, name))?
+                }];
+                let run =
+                    if matches!(stage, Stage::CalleesFirst(_)) { Self::callees_first } else { Self::each_function };
+                run(self, &pass, &mut program, &target);
+                Some(())
+            }
+        });
+        found.ok_or_else(|| format!("there is no GIMPLE pass '{name}'"))?;
+        Ok(program
+            .functions
+            .iter()
+            .flat_map(|function| Printer::new(function, &program.module).text().into_bytes())
+            .collect())
+    }
+
     /// Writes the dumps and the time report.
     pub fn finish(self) -> Result<(), String> {
         self.timers.report();
@@ -98,20 +124,33 @@ impl<'a> Manager<'a> {
     }
 
     fn output(&self, gimple: &[GimplePass], rtl: &[RtlPass], program: &mut Program) -> Vec<Vec<u8>> {
-        let back_end = xgcc_rtl::Context::new(
-            self.settings.target(),
-            &self.settings.facts,
-            &program.module,
-            &self.settings.back_end,
-        );
-        let context = Context::new(&program.module, &back_end, &self.settings.optimizer);
-        let mut pieces = self.threads.map(std::mem::take(&mut program.functions), |function| {
-            self.run_rtl(rtl, self.run_gimple(gimple, function, &context), &back_end, &context)
-        });
+        let Settings { facts, back_end, optimizer, .. } = self.settings;
+        let mut back_end = xgcc_rtl::Context::new(self.settings.target(), facts, &program.module, back_end);
+        let functions = std::mem::take(&mut program.functions);
+        let waves = self.phase("call graph", || xgcc_optimize::leaves_first(functions, &program.module, optimizer));
+        let mut finished = Vec::new();
+        for (wave, is_called_later) in waves {
+            let context = Context::new(&program.module, &back_end, optimizer);
+            let results = self.threads.map(wave, |function| {
+                let mut body = self.run_rtl(rtl, self.run_gimple(gimple, function, &context), &back_end);
+                let text = self.phase("final", || xgcc_rtl::output_function(&mut body, &back_end));
+                body.diagnostics.drain(..).for_each(|diagnostic| context.report(body.symbol, diagnostic));
+                (
+                    body.symbol,
+                    text,
+                    is_called_later.then(|| xgcc_rtl::registers_clobbered_by(&body, &back_end)).flatten(),
+                )
+            });
+            program.diagnostics.extend(context.take_diagnostics());
+            for (symbol, text, clobbered) in results {
+                back_end.clobbered_by[symbol] = clobbered;
+                finished.push((symbol, text));
+            }
+        }
+        finished.sort_by_key(|&(symbol, _)| symbol);
         ice::set_function("");
-        pieces.push(self.phase("variables", || xgcc_rtl::output_module(&back_end)));
-        program.diagnostics.extend(context.take_diagnostics());
-        pieces
+        let variables = self.phase("variables", || xgcc_rtl::output_module(&back_end));
+        finished.into_iter().map(|(_, text)| text).chain([variables]).collect()
     }
 
     fn run_gimple(&self, passes: &[GimplePass], mut function: Function, context: &Context) -> Function {
@@ -148,31 +187,22 @@ impl<'a> Manager<'a> {
         });
     }
 
-    fn run_rtl(
-        &self,
-        passes: &[RtlPass],
-        function: Function,
-        back_end: &xgcc_rtl::Context,
-        context: &Context,
-    ) -> Vec<u8> {
-        let symbol = function.symbol;
+    fn run_rtl(&self, passes: &[RtlPass], function: Function, back_end: &xgcc_rtl::Context) -> xgcc_rtl::Body {
+        let (symbol, module) = (function.symbol, back_end.module);
         let observe = |pass: &'static str, body: &xgcc_rtl::Body| {
             if self.settings.checking {
                 xgcc_rtl::verify(body, back_end);
             }
-            self.dumps
-                .add("rtl", pass, Some(symbol), || heading(context.module, symbol) + &xgcc_rtl::dump(body, back_end));
+            self.dumps.add("rtl", pass, Some(symbol), || heading(module, symbol) + &xgcc_rtl::dump(body, back_end));
         };
         let mut body = self.phase("expand", || xgcc_rtl::expand(&function, back_end));
         drop(function);
         observe("expand", &body);
-        for pass in passes.iter().filter(|pass| self.gates.admit(pass, &context.module.symbols[symbol].name)) {
+        for pass in passes.iter().filter(|pass| self.gates.admit(pass, &module.symbols[symbol].name)) {
             self.phase(pass.name, || (pass.run)(&mut body, back_end));
             observe(pass.name, &body);
         }
-        let text = self.phase("final", || xgcc_rtl::output_function(&mut body, back_end));
-        body.diagnostics.drain(..).for_each(|diagnostic| context.report(symbol, diagnostic));
-        text
+        body
     }
 }
 

@@ -53,6 +53,13 @@ pub struct Signature {
     pub convention: Convention,
 }
 
+impl Signature {
+    /// A function of the usual convention, with no variable arguments.
+    pub fn new(parameters: SmallVec<[(Passing, Type); 4]>, result: (Passing, Type)) -> Signature {
+        Signature { parameters, result, named: None, convention: Default::default() }
+    }
+}
+
 /// How one argument or result is handed over.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
 pub enum Passing {

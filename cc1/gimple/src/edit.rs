@@ -30,6 +30,13 @@ impl Function {
         }
     }
 
+    /// Lets an edge lead to a block that has the same PHIs as its destination, and bring the same values.
+    pub fn redirect_edge_to_twin(&mut self, edge: Edge, twin: Block) {
+        let arguments = self.phi_arguments(edge);
+        self.redirect_edge(edge, twin);
+        self.push_phi_arguments(twin, &arguments);
+    }
+
     /// Makes a PHI at the start of a block.
     pub fn add_phi(&mut self, block: Block, ty: Type, arguments: &[Value]) -> Value {
         let phi = self.create(Code::Phi, ty, arguments, Location::UNKNOWN);

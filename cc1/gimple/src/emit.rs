@@ -119,7 +119,7 @@ pub trait Emit {
 
     /// The address of a new slot.
     fn new_slot(&mut self, size: u64, align: u32) -> Value {
-        let slot = self.function().slots.push(SlotData { size, align, name: None });
+        let slot = self.function().slots.push(SlotData::new(size, align));
         self.function().address(AddressBase::Slot(slot), 0)
     }
 }

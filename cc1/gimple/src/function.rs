@@ -29,6 +29,14 @@ pub struct SlotData {
     pub align: u32,
     /// The variable's name in the source.
     pub name: Option<Symbol>,
+    /// Another slot, no smaller and no less aligned, in whose room this one lives.
+    pub host: Option<Slot>,
+}
+
+impl SlotData {
+    pub fn new(size: u64, align: u32) -> SlotData {
+        SlotData { size, align, name: None, host: None }
+    }
 }
 
 bitflags! {

@@ -14,6 +14,7 @@ mod effects;
 mod emit;
 mod function;
 mod gimplify;
+mod library;
 mod module;
 mod statement;
 mod text;
@@ -36,9 +37,9 @@ pub use module::{
 };
 pub use statement::{
     Access, AtomicOperation, BinaryOperation, Code, Condition, Conversion, MemoryOrder, Question, Rounding, Signedness,
-    Statement, StatementFlags, UnaryOperation, Value, Volatility,
+    SizeQuery, Statement, StatementFlags, UnaryOperation, Value, Volatility,
 };
-pub use text::Printer;
+pub use text::{Printer, read};
 pub use types::{Kind, Type};
 pub use verify::verify;
 
@@ -53,6 +54,12 @@ pub trait Capabilities: Sync {
 
     /// The same, with the CPU features of one function.
     fn has_instruction_in(&self, function: &Function, code: Code, ty: Type) -> bool;
+
+    /// Whether an access at any address is about as fast as an aligned one.
+    fn has_quick_unaligned_access(&self) -> bool;
+
+    /// Whether an access of this type can be at `base + index * scale + offset`.
+    fn has_indexed_address(&self, ty: Type, scale: u8, offset: i32) -> bool;
 
     /// What some arithmetic, loads and stores of a function would cost to run once, where a simple instruction
     /// costs 4. Only the last stage of passes can know.

@@ -18,6 +18,8 @@ pub struct Module {
     /// The spellings of the names of variables.
     pub names: Interner,
     pub shapes: PrimaryMap<ShapeId, Shape>,
+    /// The library functions that the compiler may call on its own.
+    pub library: Vec<(Builtin, SymbolId)>,
     /// The `asm` statements outside functions.
     pub top_level_asm: Vec<Box<[u8]>>,
     /// The names of the registers that hold global variables.

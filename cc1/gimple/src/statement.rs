@@ -41,6 +41,8 @@ bitflags! {
         const EXACT = 4;
         /// The operand of the extension is not negative, so both kinds of extension agree.
         const NON_NEGATIVE = 8;
+        /// What the function reaches through this parameter, it reaches in no other way.
+        const RESTRICT = 16;
     }
 }
 
@@ -201,8 +203,10 @@ impl Code {
 pub enum Question {
     /// \[value\] `__builtin_constant_p`.
     IsConstant,
-    /// \[pointer\] `__builtin_object_size` of this type.
-    ObjectSize(u8),
+    /// \[pointer\] `__builtin_object_size`.
+    ObjectSize(SizeQuery),
+    /// \[pointer\] Gives the pointer, and tells `ObjectSize` that it leads to an array member of so many bytes.
+    Member(u32),
     /// `__builtin_va_arg_pack_len`.
     ArgumentPackLength,
 }
@@ -214,6 +218,15 @@ pub enum Rounding {
     TowardZero,
     /// As the rounding mode says.
     Current,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+pub struct SizeQuery {
+    /// It is about the innermost member, and not the whole object.
+    pub is_of_member: bool,
+    pub is_lower_bound: bool,
+    /// The answer may be computed at run time.
+    pub is_dynamic: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]

@@ -17,6 +17,8 @@ pub struct Options {
     pub for_debugging: bool,
     /// Cleared by `-fno-inline`, which leaves only `always_inline`.
     pub inline: bool,
+    /// A loop may become a call of `memset` or `memcpy`; cleared by `-fno-builtin`.
+    pub may_call_library: bool,
     /// The code may go into a shared library, where another definition can take the place of a public one.
     pub shared_library: bool,
     /// `-frounding-math`: inexact arithmetic is left for run time.
@@ -54,11 +56,15 @@ impl<'a> Context<'a> {
         all.into_iter().map(|(_, diagnostic)| diagnostic)
     }
 
-    /// Whether the definition that this unit has of a symbol is the one that the program will use.
     pub fn is_final(&self, symbol: SymbolId) -> bool {
-        let data = &self.module.symbols[symbol];
-        matches!(data.definition, Definition::Function | Definition::Variable(_))
-            && matches!(data.linkage, Linkage::Internal | Linkage::Public)
-            && data.binds_locally(self.options.shared_library)
+        is_final(self.module, self.options, symbol)
     }
+}
+
+/// Whether the definition that this unit has of a symbol is the one that the program will use.
+pub fn is_final(module: &Module, options: &Options, symbol: SymbolId) -> bool {
+    let data = &module.symbols[symbol];
+    matches!(data.definition, Definition::Function | Definition::Variable(_))
+        && matches!(data.linkage, Linkage::Internal | Linkage::Public)
+        && data.binds_locally(options.shared_library)
 }

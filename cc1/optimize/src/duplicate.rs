@@ -49,12 +49,21 @@ impl Duplicator {
             self.copy_statements(function, block, copy);
         }
         region.iter().for_each(|&block| self.copy_edges(function, block, region[0]));
-        for &edge in entries {
-            let arguments = function.phi_arguments(edge);
-            function.redirect_edge(edge, self.blocks[&region[0]]);
-            function.push_phi_arguments(self.blocks[&region[0]], &arguments);
-        }
+        entries.iter().for_each(|&edge| function.redirect_edge_to_twin(edge, self.blocks[&region[0]]));
         self.versions[first_version..].iter().for_each(|&(original, _)| self.values[original] = None.into());
+    }
+
+    /// Makes a second loop, which the preheader enters in place of the first where the condition is false.
+    pub fn version_loop(&mut self, function: &mut Function, body: &[Block], preheader: Block, condition: Value) {
+        let (header, entry) = (body[0], function[preheader].successors[0]);
+        let back_edges: SmallVec<[Edge; 4]> =
+            function[header].predecessors.iter().copied().filter(|&edge| edge != entry).collect();
+        let (arguments, second_entry) =
+            (function.phi_arguments(entry), function.add_edge(preheader, header, EdgeKind::Normal));
+        function.push_phi_arguments(header, &arguments);
+        function.rewrite(function.terminator(preheader), Code::Cond, &[condition]);
+        self.copy_region(function, body, &[second_entry]);
+        back_edges.iter().for_each(|&edge| function.redirect_edge_to_twin(self.copy_of(edge), self.blocks[&header]));
     }
 
     /// The latest copy of an edge that leaves a block of the region.

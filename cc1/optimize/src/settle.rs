@@ -4,24 +4,45 @@ use xgcc_gimple::{CallFlags, Code, Function, Question, Value};
 use xgcc_support::{Diagnostic, Severity, Warning};
 
 use crate::Context;
+use crate::analysis::object_size;
 
-/// Answers the remaining questions with "not known".
+/// Answers the remaining questions with what is known now.
 pub fn settle_questions(function: &mut Function, context: &Context) -> bool {
     let statements = function.blocks().flat_map(|block| function.statements(block));
-    let pending: Vec<Value> = statements.filter(|&value| matches!(function[value].code, Code::Pending(_))).collect();
+    let mut pending: Vec<Value> =
+        statements.filter(|&value| matches!(function[value].code, Code::Pending(_))).collect();
+    // The marks of members go last, since the sizes are read from them.
+    pending.sort_by_key(|&value| matches!(function[value].code, Code::Pending(Question::Member(_))));
     for &value in &pending {
-        if function[value].code == Code::Pending(Question::ArgumentPackLength) {
-            let message = "invalid use of '__builtin_va_arg_pack_len ()'";
-            context.report(function.symbol, Diagnostic::error(function[value].location, message));
-        }
-        let is_upper_bound = matches!(function[value].code, Code::Pending(Question::ObjectSize(0 | 1)));
-        let answer = function.integer(function[value].ty, -i64::from(is_upper_bound));
+        let answer = answer(function, context, value);
         function.replace(value, answer);
     }
     if !pending.is_empty() {
         function.resolve_all();
     }
     !pending.is_empty()
+}
+
+fn answer(function: &mut Function, context: &Context, question: Value) -> Value {
+    let ty = function[question].ty;
+    match function[question].code {
+        Code::Pending(Question::Member(_)) => function.operand(question, 0),
+        Code::Pending(Question::ObjectSize(query)) => {
+            let pointer = function.operand(question, 0);
+            let bound = object_size::bound(function, context.module, pointer, query);
+            let exact = (query.is_dynamic && bound.is_none())
+                .then(|| object_size::emit_exact(function, context, pointer, question));
+            let unknown = if query.is_lower_bound { 0 } else { u128::MAX };
+            exact.flatten().unwrap_or_else(|| function.constant(ty, bound.map_or(unknown, u128::from)))
+        }
+        code => {
+            if code == Code::Pending(Question::ArgumentPackLength) {
+                let message = "invalid use of '__builtin_va_arg_pack_len ()'";
+                context.report(function.symbol, Diagnostic::error(function[question].location, message));
+            }
+            function.constant(ty, 0)
+        }
+    }
 }
 
 /// Reports the calls of functions with the attribute `warning` or `error`, and stray `__builtin_va_arg_pack`s.

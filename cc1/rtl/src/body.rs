@@ -13,7 +13,7 @@ use smallvec::SmallVec;
 use xgcc_gimple::{FunctionFlags, Label, SymbolId};
 use xgcc_support::{Diagnostic, Location};
 
-use crate::description::{Implicit, Pattern, PatternFlags};
+use crate::description::{Constraint, Implicit, Pattern, PatternFlags};
 use crate::{Anchor, Cfi, FrameSlot, Isa, Mode, Operand, Reg, RegSet, Stability};
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -139,6 +139,8 @@ pub struct Insn {
     /// An index into [`Body::implicits`], or for a [`CFI`] insn into [`Body::notes`].
     pub extra: u32,
     pub location: Location,
+    /// The flags hold its comparison already, so final leaves that out.
+    pub reuses_flags: bool,
 }
 
 /// The pattern of an insn that only carries call frame information.
@@ -294,7 +296,7 @@ impl Body {
         debug_assert_eq!(operands.len(), pattern.operands.len(), "operands of {}", pattern.name);
         let first = self.operands.len() as u32;
         self.operands.extend_from_slice(operands);
-        Insn { pattern, first, extra: 0, location }
+        Insn { pattern, first, extra: 0, location, reuses_flags: false }
     }
 
     /// The same insn with operands of its own.
@@ -398,6 +400,21 @@ impl Body {
         };
         insn.pattern.has(PatternFlags::JUMP | PatternFlags::VOLATILE | PatternFlags::CLOBBERS_MEMORY)
             || self.operands(insn).iter().zip(insn.pattern.operands).any(touches)
+    }
+
+    /// Which registers are copied somewhere, by a move or into a tied output. That costs as much as a simple insn.
+    pub fn copied_registers(&self) -> Vec<bool> {
+        let mut is_copied = vec![false; self.modes.len()];
+        for insn in self.insns() {
+            let ties_first = |constraints: &[Constraint]| constraints.get(1).is_some_and(|first| first.tied.is_some());
+            let is_tied = || insn.pattern.commutative.is_none() && insn.pattern.alternatives().all(ties_first);
+            if let [_, Operand::Reg(from), ..] = *self.operands(insn)
+                && (self.as_copy(insn).is_some() || is_tied())
+            {
+                is_copied[from.number()] = true;
+            }
+        }
+        is_copied
     }
 
     /// How often each register is read and how often it is written, by its number.

@@ -18,6 +18,10 @@ pub fn clean_up_cfg(body: &mut Body, context: &Context) {
     if context.options.optimize {
         hoist_edge_moves(body);
     }
+    remove_empty_blocks(body);
+}
+
+pub(crate) fn remove_empty_blocks(body: &mut Body) {
     skip_empty_blocks(body);
     let mut is_reached = vec![false; body.blocks.len()];
     body.reverse_postorder().iter().for_each(|block| is_reached[block.index()] = true);

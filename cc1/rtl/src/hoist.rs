@@ -12,18 +12,7 @@ pub fn hoist_invariants(body: &mut Body, _: &Context) {
     if body.loops.len() == 1 {
         return;
     }
-    let (preheaders, counts) = (preheaders(body), body.register_counts());
-    let mut is_copied = vec![false; body.modes.len()];
-    for insn in body.insns() {
-        // A copy or a tied operand would cost as much as making the value again.
-        let is_tied =
-            insn.pattern.alternatives().all(|constraints| constraints.get(1).is_some_and(|first| first.tied.is_some()));
-        if let [_, Operand::Reg(from), ..] = *body.operands(insn)
-            && (body.as_copy(insn).is_some() || is_tied && insn.pattern.commutative.is_none())
-        {
-            is_copied[from.number()] = true;
-        }
-    }
+    let (preheaders, counts, is_copied) = (preheaders(body), body.register_counts(), body.copied_registers());
     let mut hoisted = FxHashMap::<(BlockId, Operand, Mode), Reg>::default();
     let (mut renamed, mut moved) = (vec![None; body.modes.len()], Vec::<(BlockId, Insn)>::new());
     for index in 0..body.order.len() {

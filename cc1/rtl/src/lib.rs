@@ -1,14 +1,18 @@
 //! RTL: from GIMPLE to assembly text, for any target that a machine description and a [`Target`] describe.
 //!
-//! A function goes through [`expand`], [`combine`], [`hoist_invariants`], [`allocate_registers`], [`lay_out_frame`],
-//! [`clean_up_cfg`], [`peephole`], [`reorder_blocks`] and [`output_function`]. Every instruction that is printed comes
-//! from a pattern.
+//! A function goes through [`expand`], the passes of the compiler's table, and [`output_function`]. Every instruction
+//! that is printed comes from a pattern.
 
 mod allocate;
 mod body;
 mod cleanup;
+mod clobbers;
 mod combine;
+mod comparison;
 mod constrain;
+mod cross_jump;
+mod cse;
+mod dependence;
 pub mod description;
 mod dump;
 mod emit;
@@ -24,6 +28,7 @@ mod output;
 mod parallel_move;
 mod peephole;
 mod register;
+mod schedule;
 mod target;
 mod upper_vectors;
 mod verify;
@@ -31,7 +36,11 @@ mod verify;
 pub use allocate::allocate_registers;
 pub use body::{Block, BlockId, Body, CFI, Counts, Exit, FrameNeeds, Insn, JumpTable, Loop, Successor};
 pub use cleanup::clean_up_cfg;
+pub use clobbers::{narrow_call_clobbers, registers_clobbered_by};
 pub use combine::combine;
+pub use comparison::remove_comparisons;
+pub use cross_jump::cross_jump;
+pub use cse::eliminate_common_subexpressions;
 pub use dump::dump;
 pub use emit::{Argument, Call, Comparison, Emitter, Permutation, Words, mode_of};
 pub use expand::{TargetCapabilities, expand};
@@ -44,6 +53,7 @@ pub use options::{Options, Position};
 pub use output::{Printer, output_file_start, output_function, output_module};
 pub use peephole::peephole;
 pub use register::{Reg, RegSet};
+pub use schedule::schedule_insns;
 pub use target::{
     CallLayout, Cfi, Context, FrameLayout, FrameRequest, Part, Place, Placement, Registers, SymbolReference, Syntax,
     Target,

@@ -5,10 +5,14 @@
 
 use smallvec::{SmallVec, smallvec};
 
+use crate::dependence::Footprint;
 use crate::description::{Binding, Candidate, Rewrite};
 use crate::emit::Operands;
 use crate::liveness::{Liveness, live_before};
 use crate::{Body, Context, Emitter, Insn, Operand, Reg, RegSet};
+
+/// How many insns apart the two inputs of a peephole may be.
+const FARTHEST_PARTNER: usize = 8;
 
 pub fn peephole(body: &mut Body, context: &Context) {
     let liveness = context.options.optimize.then(|| Liveness::compute(body));
@@ -37,7 +41,8 @@ pub fn peephole(body: &mut Body, context: &Context) {
                 insn.pattern.rewrites.iter().map(|&number| &context.description.rewrites[usize::from(number)]);
             let applied = rewrites.find(|rewrite| {
                 (rewrite.is_split || liveness.is_some())
-                    && try_rewrite(&mut emitter, rewrite, &insns[next..], &live_after[next..])
+                    && (try_rewrite(&mut emitter, rewrite, &insns[next..], &live_after[next..])
+                        || try_at_a_distance(&mut emitter, rewrite, &mut insns[next..], &mut live_after[next..]))
             });
             if applied.is_none() {
                 emitter.append(insn);
@@ -45,6 +50,25 @@ pub fn peephole(body: &mut Body, context: &Context) {
             next += applied.map_or(1, |rewrite| rewrite.inputs.len());
         }
     }
+}
+
+/// Tries a rewrite of two insns on the first and a later one that can be moved up to it.
+fn try_at_a_distance(emitter: &mut Emitter, rewrite: &Rewrite, insns: &mut [Insn], live_after: &mut [RegSet]) -> bool {
+    let [_, candidates] = rewrite.inputs else { return false };
+    let description = emitter.context.description;
+    for distance in 2..insns.len().min(FARTHEST_PARTNER) {
+        let (body, partner) = (&*emitter.body, insns[distance]);
+        if candidates.iter().any(|candidate| partner.is(description.pattern(candidate.pattern)))
+            && let footprint = Footprint::of(body, &partner)
+            && insns[1..distance].iter().all(|between| !Footprint::of(body, between).conflicts_with(&footprint))
+            && try_rewrite(emitter, rewrite, &[insns[0], partner], &[RegSet::ALL; 2])
+        {
+            insns[1..=distance].rotate_right(1);
+            live_after[1..=distance].fill(RegSet::ALL);
+            return true;
+        }
+    }
+    false
 }
 
 fn try_rewrite(emitter: &mut Emitter, rewrite: &Rewrite, insns: &[Insn], live_after: &[RegSet]) -> bool {

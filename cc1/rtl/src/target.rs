@@ -2,11 +2,12 @@
 
 use std::sync::atomic::AtomicBool;
 
+use cranelift_entity::SecondaryMap;
 use smallvec::SmallVec;
-use xgcc_gimple::{Extension, Module, Passing, Signature, Signedness, TlsModel, Type};
+use xgcc_gimple::{Extension, Module, Passing, Signature, Signedness, SymbolId, TlsModel, Type};
 use xgcc_support::{Convention, TargetFacts};
 
-use crate::description::Description;
+use crate::description::{Description, Pattern};
 use crate::{Address, Anchor, Emitter, Isa, Mode, Operand, Options, Permutation, Printer, Reg, RegSet};
 
 pub trait Target: Sync {
@@ -20,6 +21,11 @@ pub trait Target: Sync {
     /// Whether memory of this mode can be reached through the address. With `Mode::Void`, whether one
     /// `load_address` computes it.
     fn is_legitimate_address(&self, address: &Address, mode: Mode, options: &Options) -> bool;
+
+    /// Whether an access at any address is about as fast as an aligned one.
+    fn has_quick_unaligned_access(&self) -> bool {
+        true
+    }
 
     /// The address of a symbol, after emitting whatever loads it from the global offset table or finds the thread's copy.
     fn symbol_address(&self, emitter: &mut Emitter, symbol: SymbolReference) -> Address;
@@ -91,6 +97,8 @@ pub struct Registers {
     /// Where the caller's frame pointer and the return address are, from the frame pointer.
     pub frame_record: (i32, i32),
     pub stack_alignment: u32,
+    /// What the code that a linker puts between a call and a far callee may change.
+    pub linker_scratch: RegSet,
     /// A register that is never allocated, for reaching parts of the frame that an address cannot.
     pub frame_scratch: Option<Reg>,
     /// How every insn that sets a general register in `SI` fills the rest of it, if all do the same.
@@ -211,12 +219,19 @@ pub struct Context<'a> {
     pub allocatable: RegSet,
     /// The mode of a pointer and of a general register.
     pub word: Mode,
+    /// For the functions that are finished, the registers that a call of each may change.
+    pub clobbered_by: SecondaryMap<SymbolId, Option<RegSet>>,
+    /// Where the `cost` attribute stands, if the target has one.
+    cost: Option<usize>,
     /// Set once a function has been output that needs it.
     pub(crate) needs_executable_stack: AtomicBool,
     pub(crate) needs_personality: AtomicBool,
 }
 
 impl<'a> Context<'a> {
+    /// The cost of an instruction such as an addition.
+    pub const SIMPLE_COST: i32 = 4;
+
     pub fn new(target: &'a dyn Target, facts: &'a TargetFacts, module: &'a Module, options: &'a Options) -> Self {
         let word = Mode::integer(facts.pointer.size);
         let (description, registers) = (target.description(), target.registers());
@@ -232,9 +247,15 @@ impl<'a> Context<'a> {
             registers,
             allocatable: RegSet::of(registers.allocation_order) - reserved,
             word,
+            clobbered_by: SecondaryMap::new(),
+            cost: description.attribute("cost"),
             needs_executable_stack,
             needs_personality,
         }
+    }
+
+    pub fn cost_of(&self, pattern: &Pattern) -> i32 {
+        self.cost.and_then(|index| pattern.attributes.get(index).copied()).unwrap_or(Context::SIMPLE_COST)
     }
 
     pub fn is_big_endian(&self) -> bool {

@@ -89,3 +89,24 @@ pub fn put_lower_first(operands: &mut [Operand]) {
         first.swap_with_slice(second);
     }
 }
+
+/// Whether one instruction can move a value to or from memory and step the base, all of which are the operands in
+/// that order. The base has been stepped `steps_before` times when the address is read.
+pub fn can_step(mode: Mode, operands: &[Operand], steps_before: i64) -> bool {
+    let [Operand::Reg(value), Operand::Memory(address), Operand::Reg(base), Operand::Integer(step)] = *operands else {
+        return false;
+    };
+    (address.anchor, address.base, address.index) == (Anchor::None, Some(base), None)
+        && value != base
+        && GENERAL.contains(base)
+        && GENERAL.contains(value) == mode.is_integer()
+        && (-256..256).contains(&step)
+        && [0, step].contains(&(i64::from(address.offset) + steps_before * step))
+}
+
+/// Turns the address among the operands of [`can_step`] into one from the base before its step.
+pub fn undo_step(operands: &mut [Operand]) {
+    if let [_, Operand::Memory(address), _, Operand::Integer(step)] = operands {
+        address.offset += *step as i32;
+    }
+}

@@ -13,7 +13,7 @@ mod variadic;
 pub mod description {
     use xgcc_rtl::description::*;
 
-    use crate::address::{can_pair, is_base_alone, put_lower_first};
+    use crate::address::{can_pair, can_step, is_base_alone, put_lower_first, undo_step};
     use crate::immediate::{is_addend, is_bit_pattern, is_one_move, move_by_halfwords};
     use crate::registers::{GENERAL, VECTOR};
 

@@ -33,6 +33,7 @@ pub static REGISTERS: Registers = Registers {
     entry_cfa_offset: 0,
     frame_record: (0, 8),
     stack_alignment: 16,
+    linker_scratch: RegSet::range(X16, X17),
     frame_scratch: Some(X16),
     half_word_extension: Some(Signedness::Unsigned),
 };

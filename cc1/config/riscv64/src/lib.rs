@@ -53,6 +53,10 @@ impl Target for RiscV64 {
         address::is_legitimate(address, mode)
     }
 
+    fn has_quick_unaligned_access(&self) -> bool {
+        false
+    }
+
     fn symbol_address(&self, emitter: &mut Emitter, symbol: SymbolReference) -> Address {
         address::of_symbol(emitter, symbol)
     }

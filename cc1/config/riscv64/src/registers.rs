@@ -38,6 +38,7 @@ pub static REGISTERS: Registers = Registers {
     entry_cfa_offset: 0,
     frame_record: (-16, -8),
     stack_alignment: 16,
+    linker_scratch: RegSet::EMPTY,
     frame_scratch: Some(T0),
     half_word_extension: Some(Signedness::Signed),
 };

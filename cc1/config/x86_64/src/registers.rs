@@ -47,6 +47,7 @@ pub static REGISTERS: Registers = Registers {
     entry_cfa_offset: 8,
     frame_record: (0, 8),
     stack_alignment: 16,
+    linker_scratch: RegSet::EMPTY,
     frame_scratch: None,
     half_word_extension: Some(Signedness::Unsigned),
 };

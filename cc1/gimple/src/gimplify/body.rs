@@ -100,6 +100,11 @@ impl<'g, 'a> Body<'g, 'a> {
 
     fn receive_parameter(&mut self, parameter: Decl, value: Value) {
         let ty = self.unit[parameter].ty;
+        if self.unit.types.qualifiers(ty).contains(xgcc_tree::Qualifiers::RESTRICT)
+            && self.function[value].ty.is_pointer()
+        {
+            self.function[value].flags |= StatementFlags::RESTRICT;
+        }
         if self.has_variable_size(ty) {
             return self.bind_variable(parameter, value);
         }

@@ -29,7 +29,12 @@ impl Body<'_, '_> {
             ConstantP => self.ask(Question::IsConstant, arguments[0], result, 0),
             ObjectSize | DynamicObjectSize => {
                 let kind = self.constant_argument(arguments, 1, 0) as u8;
-                self.ask(Question::ObjectSize(kind), arguments[0], result, if kind < 2 { -1 } else { 0 })
+                let query = SizeQuery {
+                    is_of_member: kind & 1 != 0,
+                    is_lower_bound: kind & 2 != 0,
+                    is_dynamic: builtin == DynamicObjectSize,
+                };
+                self.ask(Question::ObjectSize(query), arguments[0], result, if query.is_lower_bound { 0 } else { -1 })
             }
             VaArgPackLen => self.emit(Code::Pending(Question::ArgumentPackLength), result, &[]),
             Alloca => self.alloca(arguments[0], self.unit.target.biggest_alignment),

@@ -24,6 +24,7 @@ mod place;
 mod processor;
 mod repetition;
 mod statement;
+mod substitutes;
 mod symbols;
 mod types;
 mod vector;
@@ -58,6 +59,7 @@ pub fn gimplify(unit: Unit, target: &dyn Capabilities) -> Program {
     ice::set_function("");
     gimplifier.program.functions.sort_by_key(|function| function.symbol);
     gimplifier.size_frames();
+    gimplifier.declare_substitutes();
     gimplifier.check_required_features();
     let mut program = gimplifier.program;
     program.module.names = unit.names;

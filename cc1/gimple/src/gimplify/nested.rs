@@ -44,7 +44,7 @@ impl Gimplifier<'_> {
         for function in &mut self.program.functions {
             let frame = self.frames.iter().find(|&(&owner, _)| self.symbols[owner] == Some(function.symbol));
             if let Some((_, &Frame { slot: Some(slot), size, align, .. })) = frame {
-                function.slots[slot] = SlotData { size, align: align.max(1), name: None };
+                function.slots[slot] = SlotData::new(size, align.max(1));
             }
         }
     }
@@ -63,7 +63,7 @@ impl Body<'_, '_> {
     pub fn link_frame(&mut self) {
         let (decl, word) = (self.decl, self.pointer_type.bytes());
         if self.unit[decl].flags.contains(DeclFlags::HAS_NESTED_FUNCTIONS) {
-            let slot = self.function.slots.push(SlotData { size: 0, align: 1, name: None });
+            let slot = self.function.slots.push(SlotData::new(0, 1));
             self.frames.entry(decl).or_default().slot = Some(slot);
             if let Some(chain) = self.static_chain {
                 let link = self.frame_member(decl, FrameMember::Chain, word.into(), word);

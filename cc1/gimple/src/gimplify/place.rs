@@ -190,7 +190,7 @@ impl Body<'_, '_> {
         if let Some(owner) = data.owner.filter(|_| self.is_in_frame(decl)) {
             return self.frame_member(owner, FrameMember::Variable(decl), size, align);
         }
-        let slot = self.function.slots.push(SlotData { size, align, name: data.name });
+        let slot = self.function.slots.push(SlotData { name: data.name, ..SlotData::new(size, align) });
         let address = self.function.address(AddressBase::Slot(slot), 0);
         self.variables[decl] = Some(address);
         address

@@ -4,6 +4,8 @@
 //! `i32` unless a suffix says otherwise. Blocks are numbered from 2, as in GCC.
 
 mod print;
+mod read;
 mod spelling;
 
 pub use print::Printer;
+pub use read::read;

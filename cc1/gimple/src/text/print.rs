@@ -27,7 +27,8 @@ impl<'a> Printer<'a> {
         let function = self.function;
         let mut lines = vec![self.heading(), "{".to_owned()];
         for (slot, data) in function.slots.iter() {
-            lines.push(format!("  slot {}[{}] align {};", self.slot(slot), data.size, data.align));
+            let host = data.host.map(|host| format!(" // in {}", self.slot(host))).unwrap_or_default();
+            lines.push(format!("  slot {}[{}] align {};{host}", self.slot(slot), data.size, data.align));
         }
         let is_shown = |&value: &Value| !matches!(function[value].code, Code::Parameter(_));
         for value in function.blocks().flat_map(|block| function.statements(block)).filter(is_shown) {

@@ -88,10 +88,15 @@ pub const FLAGS: &[(&str, StatementFlags)] = &[
     ("nuw", StatementFlags::NO_UNSIGNED_WRAP),
     ("exact", StatementFlags::EXACT),
     ("nneg", StatementFlags::NON_NEGATIVE),
+    ("restrict", StatementFlags::RESTRICT),
 ];
 
 pub fn spelling_in(table: &[(&'static str, Code)], code: Code) -> Option<&'static str> {
     table.iter().find(|&&(_, other)| other == code).map(|&(spelling, _)| spelling)
+}
+
+pub fn code_in(table: &[(&str, Code)], spelling: &str) -> Option<Code> {
+    table.iter().find(|&&(other, _)| other == spelling).map(|&(_, code)| code)
 }
 
 impl fmt::Display for Type {

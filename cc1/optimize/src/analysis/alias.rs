@@ -4,10 +4,14 @@
 //! address never escaping, or by their types, in that order.
 
 use cranelift_entity::EntityRef;
+use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 use xgcc_gimple::*;
 
 use crate::Context;
+
+/// How many PHIs are followed in the search for an object.
+const MOST_PHIS: usize = 6;
 
 /// A piece of memory.
 #[derive(Clone, Copy)]
@@ -32,7 +36,7 @@ pub enum Base {
 pub enum Object {
     Slot(Slot),
     Symbol(SymbolId),
-    /// Memory that this statement has brought into being, or that the function has to itself.
+    /// Memory that this statement has brought into being, or that the function has to itself, as through `restrict`.
     Fresh(Value),
     /// Something that existed before the function was called.
     Argument,
@@ -107,22 +111,56 @@ fn pointer_step(function: &Function, pointer: Value) -> Option<(Value, Value)> {
 }
 
 pub fn object_of(function: &Function, pointer: Value) -> Object {
+    let origin = origin_of(function, pointer);
+    if function[origin].code == Code::Phi { object_through_phis(function, origin) } else { object_at(function, origin) }
+}
+
+/// The pointer from which another was made by additions alone.
+#[inline]
+fn origin_of(function: &Function, pointer: Value) -> Value {
     let mut pointer = function.resolve(pointer);
     while let Some((inner, _)) = pointer_step(function, pointer) {
         pointer = inner;
     }
-    match function[pointer].code {
-        Code::Address(_) => match function.as_address(pointer).map(|address| address.base) {
+    pointer
+}
+
+/// The one object that everything which flows into a PHI points into, as a pointer that steps through a loop does.
+fn object_through_phis(function: &Function, phi: Value) -> Object {
+    let (mut phis, mut found, mut next) = (SmallVec::<[Value; MOST_PHIS]>::from_elem(phi, 1), None, 0);
+    while let Some(&phi) = phis.get(next) {
+        next += 1;
+        for origin in function.operands(phi).iter().map(|&operand| origin_of(function, operand)) {
+            if function[origin].code != Code::Phi {
+                let object = object_at(function, origin);
+                if object == Object::Unknown || *found.get_or_insert(object) != object {
+                    return Object::Unknown;
+                }
+            } else if !phis.contains(&origin) {
+                if phis.len() == MOST_PHIS || function.operands(origin).len() > MOST_PHIS {
+                    return Object::Unknown;
+                }
+                phis.push(origin);
+            }
+        }
+    }
+    found.unwrap_or(Object::Unknown)
+}
+
+fn object_at(function: &Function, origin: Value) -> Object {
+    match function[origin].code {
+        Code::Address(_) => match function.as_address(origin).map(|address| address.base) {
             Some(AddressBase::Slot(slot)) => Object::Slot(slot),
             Some(AddressBase::Symbol(symbol)) => Object::Symbol(symbol),
             _ => Object::Unknown,
         },
+        Code::Parameter(_) if function[origin].flags.contains(StatementFlags::RESTRICT) => Object::Fresh(origin),
         Code::Parameter(number) => match function.signature.parameters[number as usize].0 {
-            Passing::Aggregate(_) => Object::Fresh(pointer),
+            Passing::Aggregate(_) => Object::Fresh(origin),
             Passing::Scalar(_) => Object::Argument,
         },
-        Code::Alloca(_) | Code::ResultAddress => Object::Fresh(pointer),
-        Code::Call(call) if function.calls[call].flags.contains(CallFlags::MALLOC) => Object::Fresh(pointer),
+        Code::Alloca(_) | Code::ResultAddress => Object::Fresh(origin),
+        Code::Call(call) if function.calls[call].flags.contains(CallFlags::MALLOC) => Object::Fresh(origin),
         _ => Object::Unknown,
     }
 }
@@ -135,8 +173,9 @@ pub fn keeps_pointer(function: &Function, statement: Value, position: usize) -> 
         | Code::Compare(_)
         | Code::CopyMemory(_)
         | Code::SetMemory(_)
-        | Code::Pending(_) => true,
+        | Code::Pending(Question::IsConstant | Question::ObjectSize(_)) => true,
         Code::Store(_) | Code::Binary(BinaryOperation::PointerPlus) | Code::Prefetch { .. } => position == 0,
+        Code::Phi => object_of(function, statement) != Object::Unknown,
         Code::Call(call) if position > 0 => match function.calls[call].signature.parameters.get(position - 1) {
             Some((passing, _)) => matches!(passing, Passing::Aggregate(_)),
             None => {
@@ -151,24 +190,21 @@ pub fn keeps_pointer(function: &Function, statement: Value, position: usize) -> 
 pub struct Aliases<'a> {
     context: &'a Context<'a>,
     is_slot_escaped: Vec<bool>,
-    /// The unescaped symbols whose address flows through this function in ways that we do not follow.
-    escaped_symbols: SmallVec<[SymbolId; 2]>,
+    /// The other private objects whose address flows through this function in ways that we do not follow.
+    escaped: FxHashSet<Object>,
 }
 
 impl<'a> Aliases<'a> {
     pub fn compute(function: &Function, context: &'a Context<'a>) -> Self {
         let mut aliases =
-            Aliases { context, is_slot_escaped: vec![false; function.slots.len()], escaped_symbols: SmallVec::new() };
+            Aliases { context, is_slot_escaped: vec![false; function.slots.len()], escaped: FxHashSet::default() };
         for statement in function.blocks().flat_map(|block| function.statements(block)) {
             for (position, &operand) in function.operands(statement).iter().enumerate() {
-                let is_derived =
-                    matches!(function[operand].code, Code::Address(_) | Code::Binary(BinaryOperation::PointerPlus));
-                if is_derived && !keeps_pointer(function, statement, position) {
+                if function[operand].ty.is_pointer() && !keeps_pointer(function, statement, position) {
                     match object_of(function, operand) {
                         Object::Slot(slot) => aliases.is_slot_escaped[slot.index()] = true,
-                        object @ Object::Symbol(symbol) if aliases.is_unescaped(object) => {
-                            aliases.escaped_symbols.push(symbol)
-                        }
+                        Object::Fresh(_) if function[statement].code == Code::Return => {}
+                        object if aliases.is_unescaped(object) => _ = aliases.escaped.insert(object),
                         _ => {}
                     }
                 }
@@ -184,8 +220,9 @@ impl<'a> Aliases<'a> {
             Object::Slot(slot) => self.is_slot_escaped.get(slot.index()) == Some(&false),
             Object::Symbol(symbol) => {
                 self.context.module.symbols[symbol].flags.contains(SymbolFlags::UNESCAPED)
-                    && !self.escaped_symbols.contains(&symbol)
+                    && !self.escaped.contains(&object)
             }
+            Object::Fresh(_) => !self.escaped.contains(&object),
             _ => false,
         }
     }

@@ -2,5 +2,6 @@
 
 pub mod conditions;
 pub mod select;
+pub mod switch_table;
 pub mod tail_call;
 pub mod thread;

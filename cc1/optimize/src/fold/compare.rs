@@ -75,6 +75,7 @@ impl Folder<'_> {
             (Eq | Ne, Immediate(And, _, d)) if c == d && d.is_power_of_two() => self.compare_constant(condition.reversed(false), left, 0),
             (Eq | Ne, Immediate(And, x, d)) if c == 0 && is_only_use => return self.test_bits(condition, x, d),
             (Eq | Ne, Immediate(ShiftRight(_) | Divide(_), x, _)) if c == 0 && is_only_use && self.has_flag(left, StatementFlags::EXACT) => self.compare_constant(condition, x, 0),
+            (Eq | Ne, Other) if c == 0 => return self.compare_result_with_zero(condition, left),
             (Eq | Ne, Immediate(Remainder(Signed), x, d)) if c == 0 && d.is_power_of_two() => {
                 let low = self.binary_constant(And, x, d - 1);
                 self.compare_constant(condition, low, 0)

@@ -1,7 +1,7 @@
 //! Rules for floating point. Each gives the same result as before for every input, apart from the sign and payload
-//! of a NaN.
+//! of a NaN, unless the user has allowed more.
 
-use rustc_apfloat::Status;
+use rustc_apfloat::{Status, StatusAnd};
 use xgcc_gimple::BinaryOperation::{self, *};
 use xgcc_gimple::Conversion::{self, Float, FromFloat};
 use xgcc_gimple::UnaryOperation::{Abs, Negate};
@@ -15,7 +15,7 @@ use super::evaluate::real;
 impl Folder<'_> {
     #[rustfmt::skip]
     pub(super) fn fold_float(&mut self, operation: BinaryOperation, left: Value, right: Value) -> Option<Value> {
-        let ty = self.ty(left);
+        let (ty, liberties) = (self.ty(left), self.context.options.float);
         let number = |value: i128| Real::from_integer(value, true, real(ty, 0).format).value.bits;
         Some(match (operation, self.node(left), self.node(right)) {
             (_, Constant(_), Constant(_)) => return None,
@@ -29,6 +29,10 @@ impl Folder<'_> {
             (Add, Unary(Negate, x), _) => self.binary(Subtract, right, x),
             (Subtract, _, Unary(Negate, y)) => self.binary(Add, left, y),
             (Multiply | Divide(_), Unary(Negate, x), Unary(Negate, y)) => self.binary(operation, x, y),
+            (Add, _, Constant(0)) if liberties.unsigned_zeros => left,
+            (Multiply, _, Constant(0)) if liberties.unsigned_zeros && liberties.finite => right,
+            (Subtract, ..) if left == right && liberties.finite && !self.context.options.rounding_math => self.constant(ty, 0),
+            (Divide(_), _, Constant(c)) if liberties.reciprocal && let Some(inverse) = inverse(real(ty, c)) => self.binary_constant(Multiply, left, inverse.value.bits),
             (CopySign, _, Constant(c)) if !real(ty, c).is_negative() => self.unary(Abs, left),
             _ => return None,
         })
@@ -37,6 +41,18 @@ impl Folder<'_> {
     pub(super) fn compare_floats(&mut self, condition: Condition, left: Value, right: Value) -> Option<Value> {
         if let (Condition::Lt, Unary(Abs, _), Constant(0)) = (condition, self.node(left), self.node(right)) {
             return Some(self.truth(false));
+        }
+        if let Some(holds) = self.bits(right).and_then(|bits| decide_by_constant(condition, real(self.ty(right), bits)))
+        {
+            return Some(self.truth(holds));
+        }
+        if self.context.options.float.finite
+            && let Some(simpler) = without_nans(condition)
+        {
+            return Some(match simpler {
+                Condition::Ordered | Condition::Unordered => self.truth(simpler == Condition::Ordered),
+                _ => self.compare(simpler, left, right),
+            });
         }
         if left == right && matches!(condition, Condition::Eq | Condition::Ne) {
             return Some(self.compare(
@@ -94,9 +110,36 @@ impl Folder<'_> {
     }
 }
 
-/// The reciprocal of a power of two.
-fn exact_inverse(divisor: Real) -> Option<u128> {
+/// The reciprocal, if that is a normal number.
+fn inverse(divisor: Real) -> Option<StatusAnd<Real>> {
     let inverse = Real::from_integer(1, true, divisor.format).value.apply(BinaryOp::Divide, divisor)?;
     let is_normal = inverse.value.with_sign(false).compare(Real::smallest_normal(divisor.format))?.is_ge();
-    (inverse.status == Status::OK && is_normal).then_some(inverse.value.bits)
+    (is_normal && !inverse.value.is_infinite()).then_some(inverse)
+}
+
+/// The reciprocal of a power of two.
+fn exact_inverse(divisor: Real) -> Option<u128> {
+    inverse(divisor).filter(|inverse| inverse.status == Status::OK).map(|inverse| inverse.value.bits)
+}
+
+/// The result of a comparison with a NaN, or of one that asks for more than an infinity.
+fn decide_by_constant(condition: Condition, right: Real) -> Option<bool> {
+    use Condition::*;
+    match condition {
+        _ if right.compare(right).is_none() => {
+            Some(matches!(condition, Ne | Unordered | Uneq | Unlt | Unle | Ungt | Unge))
+        }
+        Gt | Unle if right.is_infinite() && !right.is_negative() => Some(condition == Unle),
+        Lt | Unge if right.is_infinite() && right.is_negative() => Some(condition == Unge),
+        _ => None,
+    }
+}
+
+/// What a condition that is about NaNs comes to if there are none.
+fn without_nans(condition: Condition) -> Option<Condition> {
+    use Condition::*;
+    [(Ordered, Ordered), (Unordered, Unordered), (Uneq, Eq), (Ltgt, Ne)]
+        .into_iter()
+        .find(|pair| pair.0 == condition)
+        .map(|pair| pair.1)
 }

@@ -6,7 +6,7 @@ use xgcc_gimple::*;
 use xgcc_support::ByteOrder;
 
 use super::{Folder, Node};
-use crate::Context;
+use crate::analysis::object_size;
 
 /// Moves the constant part of the address of a load or store into its access. A constant address takes it instead.
 pub fn fold_address(function: &mut Function, statement: Value) {
@@ -32,9 +32,9 @@ pub fn fold_address(function: &mut Function, statement: Value) {
 }
 
 /// The variable at a constant address, if its contents never change, with the address's offset in it.
-pub fn constant_object<'a>(context: &Context<'a>, address: Address) -> Option<(&'a Variable, u64)> {
+pub fn constant_object(module: &Module, address: Address) -> Option<(&Variable, u64)> {
     let AddressBase::Symbol(symbol) = address.base else { return None };
-    let data = &context.module.symbols[symbol];
+    let data = &module.symbols[symbol];
     let Definition::Variable(variable) = &data.definition else { return None };
     let is_fixed =
         data.flags.contains(SymbolFlags::READ_ONLY) && matches!(data.linkage, Linkage::Internal | Linkage::Public);
@@ -68,7 +68,7 @@ fn first_relocation_after(variable: &Variable, offset: u64) -> Option<&Relocatio
 impl Folder<'_> {
     /// The value at a constant address in read-only data.
     pub fn read_constant(&mut self, ty: Type, address: Address) -> Option<Value> {
-        let (variable, offset) = constant_object(self.context, address).filter(|_| ty.bytes() <= 16)?;
+        let (variable, offset) = constant_object(self.context.module, address).filter(|_| ty.bytes() <= 16)?;
         if let Some(relocation) =
             first_relocation_after(variable, offset).filter(|relocation| relocation.offset == offset)
         {
@@ -152,17 +152,8 @@ impl Folder<'_> {
             (Question::IsConstant, Node::Address(Address { base: AddressBase::Symbol(symbol), offset: 0 })) => {
                 self.context.module.symbols[symbol].flags.contains(SymbolFlags::STRING).then_some(1)?
             }
-            (Question::ObjectSize(0..=2), Node::Address(address)) => {
-                let size = match address.base {
-                    AddressBase::Slot(slot) => self.function.slots[slot].size,
-                    AddressBase::Symbol(symbol) => match &self.context.module.symbols[symbol].definition {
-                        Definition::Variable(variable) => variable.size,
-                        _ => return None,
-                    },
-                    AddressBase::Label(_) => return None,
-                };
-                size.saturating_sub(address.offset as u64)
-            }
+            (Question::ObjectSize(query), _) => object_size::bound(self.function, self.context.module, subject, query)
+                .filter(|_| object_size::is_plain(self.function, subject))?,
             _ => return None,
         };
         Some(self.constant(self.ty(self.position), answer.into()))

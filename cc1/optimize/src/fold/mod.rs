@@ -23,6 +23,7 @@ mod select;
 use smallvec::SmallVec;
 use xgcc_gimple::*;
 
+pub use self::library::known_call;
 pub use self::numbering::Numbering;
 pub use self::pointer::is_never_null;
 use crate::Context;

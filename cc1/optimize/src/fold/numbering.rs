@@ -23,11 +23,7 @@ pub struct Numbering {
 
 impl Numbering {
     pub fn new(function: &Function) -> Numbering {
-        let mut use_counts = SecondaryMap::new();
-        use_counts.resize(function.value_count());
-        for value in function.blocks().flat_map(|block| function.statements(block)) {
-            function.operands(value).iter().for_each(|&operand| use_counts[operand] += 1);
-        }
+        let use_counts = function.use_counts();
         let expressions = FxHashMap::with_capacity_and_hasher(function.value_count() / 4, Default::default());
         Numbering { dominators: Dominators::compute(function), facts: Facts::default(), use_counts, expressions }
     }

@@ -5,11 +5,13 @@
 //! a call that would not be inlined anyway.
 
 use cranelift_entity::{EntityRef, SecondaryMap};
-use xgcc_gimple::{Function, FunctionFlags, Module, SymbolFlags, SymbolId};
+use xgcc_gimple::{Code, Function, FunctionFlags, Module, SymbolFlags, SymbolId};
 
 use super::inline_cost::LARGEST_REPEATED;
 use super::references::{is_exposed, references_in, references_of_data};
 use super::summary::{Summary, size_of_body};
+use crate::Options;
+use crate::context::is_final;
 
 pub struct CallGraph {
     /// Internal functions whose one mention is a call.
@@ -100,4 +102,38 @@ fn postorder(roots: &[SymbolId], callees: &Callees, is_followed: &SecondaryMap<S
         }
     }
     order
+}
+
+/// How many levels of callers can know which registers their callees leave alone.
+const MOST_LEAF_WAVES: usize = 3;
+
+/// Deals the functions out for the back end, each wave with whether later ones may build on it. A function goes early
+/// if it is called here, and itself calls only functions of earlier waves.
+pub fn leaves_first(functions: Vec<Function>, module: &Module, options: &Options) -> Vec<(Vec<Function>, bool)> {
+    if options.level < 2 {
+        return vec![(functions, false)];
+    }
+    let callees = |function: &Function| {
+        let statements = function.blocks().flat_map(|block| function.statements(block));
+        statements
+            .filter(|&value| matches!(function[value].code, Code::Call(_)))
+            .map(|call| function.callee(call))
+            .collect()
+    };
+    let mut rest: Vec<(Vec<Option<SymbolId>>, Function)> =
+        functions.into_iter().map(|function| (callees(&function), function)).collect();
+    let (mut is_called, mut is_done, mut waves) = (SecondaryMap::new(), SecondaryMap::new(), Vec::new());
+    rest.iter().flat_map(|(callees, _)| callees.iter().flatten()).for_each(|&callee| is_called[callee] = true);
+    for _ in 0..MOST_LEAF_WAVES {
+        let is_ready = |(callees, function): &mut (Vec<Option<SymbolId>>, Function)| {
+            is_called[function.symbol]
+                && is_final(module, options, function.symbol)
+                && callees.iter().all(|callee| callee.is_some_and(|callee| is_done[callee]))
+        };
+        let wave: Vec<Function> = rest.extract_if(.., is_ready).map(|(_, function)| function).collect();
+        wave.iter().for_each(|function| is_done[function.symbol] = true);
+        waves.push((wave, true));
+    }
+    waves.push((rest.into_iter().map(|(_, function)| function).collect(), false));
+    waves
 }

@@ -4,6 +4,7 @@ pub mod call_graph;
 pub mod constants;
 pub mod inline;
 mod inline_cost;
+pub mod output_calls;
 mod references;
 pub mod summary;
 pub mod unreachable;

@@ -53,7 +53,7 @@ fn usage(function: &Function, statement: Value, position: usize) -> Usage {
         {
             Usage::Escaped
         }
-        Code::Load(_) | Code::Binary(_) | Code::Compare(_) | Code::Prefetch { .. } => Usage::Read,
+        Code::Load(_) | Code::Phi | Code::Binary(_) | Code::Compare(_) | Code::Prefetch { .. } => Usage::Read,
         Code::CopyMemory(_) if position == 1 => Usage::Read,
         _ => Usage::Written,
     }

@@ -12,7 +12,7 @@ const LARGEST_HEADER: u32 = 20;
 const LARGEST_HEADER_FOR_SIZE: u32 = 2;
 
 pub fn copy_loop_headers(function: &mut Function, context: &Context) -> bool {
-    let Some((dominators, loops)) = find_loops(function) else { return false };
+    let Some((_, loops)) = find_loops(function) else { return false };
     let limit = if context.options.for_size { LARGEST_HEADER_FOR_SIZE } else { LARGEST_HEADER };
     let mut chosen = Vec::new();
     for id in loops.iter() {
@@ -27,7 +27,7 @@ pub fn copy_loop_headers(function: &mut Function, context: &Context) -> bool {
             && size_of_block(function, header) <= limit
             && can_duplicate(function, header)
         {
-            chosen.push((header, entries_of(function, &dominators, header)));
+            chosen.push((header, entries_of(function, &loops, id)));
         }
     }
     let mut duplicator = Duplicator::default();

@@ -1,180 +1,46 @@
-//! Induction variables.
+//! Strength reduction, by the addresses that the target has.
 //!
-//! A narrow counter that does not wrap is widened to a word if the loop would otherwise extend it in each round.
-//! Then every address and product that moves by the same amount in each round is made cheap: an address becomes
-//! `base + counter * scale` where the scale is one that addressing modes have, and anything else a counter of its own.
+//! Every address and product that moves by the same amount in each round is made cheap. An address becomes
+//! `base + counter * scale` where all its accesses can take that form, and anything else a counter of its own. If the
+//! counter that ends the loop is then good for nothing else, another takes over that job.
 
-use rustc_hash::FxHashMap;
-use xgcc_gimple::BinaryOperation::{Add, Multiply, PointerPlus, ShiftLeft, Subtract};
-use xgcc_gimple::Signedness::{Signed, Unsigned};
+use rustc_hash::FxHashSet;
+use xgcc_gimple::BinaryOperation::{Multiply, PointerPlus, ShiftLeft};
 use xgcc_gimple::*;
 
 use super::Nest;
 use super::counter::Counter;
-use crate::fold::{Folder, Node};
-use crate::{Context, cleanup_cfg};
+use super::evolution::{DEPTH, Evolution, for_each_loop};
+use crate::Context;
+use crate::fold::Node;
 
-/// How many operations deep an expression is followed.
-const DEPTH: u32 = 6;
-const MOST_NEW_COUNTERS: usize = 6;
+const MOST_NEW_COUNTERS: usize = 8;
 
 pub fn optimize_induction_variables(function: &mut Function, context: &Context) -> bool {
     let Some(nest) = Nest::prepare(function) else { return false };
-    let mut changed = false;
-    for id in nest.loops.iter().rev() {
-        let mut optimizer = Optimizer {
-            counters: nest.counters(function, id),
-            widened: FxHashMap::default(),
-            function,
-            context,
-            nest: &nest,
-            id,
-        };
-        if !optimizer.counters.is_empty() {
-            changed |= optimizer.widen_counters();
-            changed |= optimizer.reduce_strength();
-        }
-    }
-    cleanup_cfg::clean(function);
+    let changed = for_each_loop(function, context, &nest, |evolution| {
+        evolution.reduce_strength() | evolution.replace_exit_test().is_some()
+    });
+    function.resolve_all();
     changed
 }
 
-struct Optimizer<'a> {
-    function: &'a mut Function,
-    context: &'a Context<'a>,
-    nest: &'a Nest,
-    id: LoopId,
-    counters: Vec<Counter>,
-    widened: FxHashMap<(Value, Signedness), Value>,
-}
-
-impl Optimizer<'_> {
-    fn preheader(&mut self) -> Folder<'_> {
-        Folder::before(self.function, self.context, self.nest.before(self.function, self.id))
-    }
-
-    fn is_invariant(&self, value: Value) -> bool {
-        self.nest.is_invariant(self.function, self.id, value)
-    }
-
-    fn counter_of(&self, phi: Value) -> Option<Counter> {
-        self.counters.iter().find(|counter| counter.phi == phi).copied()
-    }
-
-    fn operands(&self, value: Value) -> [Value; 2] {
-        [0, 1].map(|position| self.function.resolve(self.function.operand(value, position)))
-    }
-
-    /// The statements of the loop's own blocks that run in a good part of its rounds.
-    fn frequent_statements(&self, share: f32) -> Vec<Value> {
-        let least = share * self.nest.frequency(self.nest.loops.header(self.id));
-        let blocks = self.nest.own_blocks(self.id).filter(|&block| self.nest.frequency(block) >= least);
-        blocks.flat_map(|block| self.function.statements(block)).collect()
-    }
-
-    /// Makes a counter that steps where `like` does.
-    fn add_counter(&mut self, start: Value, step: Value, like: Counter) -> Counter {
-        let (header, ty) = (self.nest.loops.header(self.id), self.function[start].ty);
-        let phi = self.function.add_phi(header, ty, &[]);
-        let next = Builder::before(self.function, like.next).binary(
-            if ty.is_pointer() { PointerPlus } else { Add },
-            phi,
-            step,
-        );
-        let is_entry = |source: Block| source == self.nest.preheader(self.id);
-        let arguments: PhiValues =
-            self.function.predecessors(header).map(|source| if is_entry(source) { start } else { next }).collect();
-        self.function.set_operands(phi, &arguments);
-        self.counters.push(Counter { phi, start, step, next });
-        Counter { phi, start, step, next }
-    }
-
-    fn widen_counters(&mut self) -> bool {
-        let (word, narrow_counters) = (self.function.pointer_type.as_integer(), self.counters.clone());
-        for value in self.frequent_statements(0.0) {
-            let Node::Convert(Conversion::Extend(signedness), narrow) = Node::of(self.function, value) else {
-                continue;
-            };
-            let agree = self.function[value].flags.contains(StatementFlags::NON_NEGATIVE);
-            let mut kinds = [Signed, Unsigned].into_iter().filter(|&kind| agree || kind == signedness);
-            if self.function[value].ty == word
-                && !self.is_invariant(narrow)
-                && let Some(kind) = kinds.find(|&kind| self.can_widen(narrow, kind, DEPTH))
-            {
-                let wide = self.widen(narrow, kind);
-                self.function.replace(value, wide);
-            }
-        }
-        for narrow in narrow_counters {
-            let wide =
-                [Signed, Unsigned].iter().find_map(|&kind| self.counter_of(*self.widened.get(&(narrow.phi, kind))?));
-            wide.into_iter().for_each(|wide| self.retire(narrow, wide));
-        }
-        !self.widened.is_empty()
-    }
-
-    /// Lets the low part of a wide counter stand for the narrow one.
-    fn retire(&mut self, narrow: Counter, wide: Counter) {
-        self.counters.retain(|counter| counter.phi != narrow.phi);
-        let (ty, top) =
-            (self.function[narrow.phi].ty, self.function.first_insertion_point(self.nest.loops.header(self.id)));
-        let low = Builder::before(self.function, top).resize(wide.phi, ty, Unsigned);
-        self.function.replace(narrow.phi, low);
-        self.function.rewrite(narrow.next, Code::Convert(Conversion::Truncate), &[wide.next]);
-        self.function[narrow.next].flags = StatementFlags::empty();
-    }
-
-    /// Whether the extension of a value is the same arithmetic on the extensions of counters and invariants.
-    fn can_widen(&self, value: Value, kind: Signedness, depth: u32) -> bool {
-        let flag = if kind == Signed { StatementFlags::NO_SIGNED_WRAP } else { StatementFlags::NO_UNSIGNED_WRAP };
-        let is_exact = |value: Value| self.function[value].flags.contains(flag);
-        match self.function[value].code {
-            _ if self.is_invariant(value) => true,
-            Code::Phi => self.counter_of(value).is_some_and(|counter| is_exact(counter.next)),
-            Code::Binary(operation @ (Add | Subtract | Multiply | ShiftLeft)) if depth > 0 && is_exact(value) => {
-                let [left, right] = self.operands(value);
-                let is_linear = matches!(operation, Add | Subtract)
-                    || self.is_invariant(right)
-                    || (operation == Multiply && self.is_invariant(left));
-                is_linear && self.can_widen(left, kind, depth - 1) && self.can_widen(right, kind, depth - 1)
-            }
-            _ => false,
-        }
-    }
-
-    fn widen(&mut self, value: Value, kind: Signedness) -> Value {
-        if let Some(&wide) = self.widened.get(&(value, kind)) {
-            return wide;
-        }
-        let word = self.function.pointer_type.as_integer();
-        let stepped = self.counters.iter().find(|counter| counter.next == value).map(|counter| counter.phi);
-        let wide = if self.is_invariant(value) {
-            self.preheader().resize(value, word, kind)
-        } else if let Some(counter) = self.counter_of(value) {
-            let (start, step) = (self.widen(counter.start, kind), self.widen(counter.step, kind));
-            self.add_counter(start, step, counter).phi
-        } else if let Some(phi) = stepped {
-            let wide = self.widen(phi, kind);
-            self.counter_of(wide).expect("a counter widens to a counter").next
-        } else {
-            let (code, [left, right]) = (self.function[value].code, self.operands(value));
-            let operands =
-                [self.widen(left, kind), if code == Code::Binary(ShiftLeft) { right } else { self.widen(right, kind) }];
-            Builder::before(self.function, value).emit(code, word, &operands)
-        };
-        self.widened.insert((value, kind), wide);
-        wide
-    }
-
+impl Evolution<'_> {
     fn reduce_strength(&mut self) -> bool {
         let (statements, limit) = (self.frequent_statements(0.3), self.counters.len() + MOST_NEW_COUNTERS);
+        let mut accesses: Vec<(Value, Value)> = statements
+            .iter()
+            .filter_map(|&user| {
+                let is_access = matches!(self.function[user].code, Code::Load(_) | Code::Store(_));
+                is_access.then(|| (self.function.resolve(self.function.operand(user, 0)), user))
+            })
+            .collect();
+        accesses.sort_unstable();
         let mut changed = false;
-        for &user in &statements {
-            let is_access = matches!(self.function[user].code, Code::Load(_) | Code::Store(_));
-            let address = is_access.then(|| self.function.resolve(self.function.operand(user, 0)));
-            changed |= address.is_some_and(|address| self.reduce_address(address, limit).is_some());
+        for users in accesses.chunk_by(|first, second| first.0 == second.0) {
+            changed |= self.reduce_address(users, limit).is_some();
         }
-        let is_used = self.used_values();
+        let is_used = self.used_values(None);
         for &value in statements.iter().filter(|value| is_used.contains(value)) {
             if self.function[value].code == Code::Binary(Multiply) && self.counters.len() < limit {
                 changed |=
@@ -184,33 +50,44 @@ impl Optimizer<'_> {
         changed
     }
 
-    /// The values that the loop's stores, calls, branches and PHIs still depend on.
-    fn used_values(&self) -> rustc_hash::FxHashSet<Value> {
-        let mut used = rustc_hash::FxHashSet::default();
-        for value in self.frequent_statements(0.0).into_iter().rev() {
-            if !self.function[value].code.is_arithmetic() || used.contains(&value) {
+    /// The values that the loop's stores, calls, branches and PHIs still depend on, by way of anything but `ignored`.
+    fn used_values(&self, ignored: Option<Value>) -> FxHashSet<Value> {
+        let mut used = FxHashSet::default();
+        let statements = self.nest.bodies[self.id].iter().flat_map(|&block| self.function.statements(block));
+        for value in statements.collect::<Vec<_>>().into_iter().rev().filter(|&value| Some(value) != ignored) {
+            let is_needed = match self.function[value].code {
+                Code::Phi if self.counter_of(value).is_some() => false,
+                Code::DebugBind(_) => false,
+                code => !code.is_arithmetic() || used.contains(&value),
+            };
+            if is_needed {
                 used.extend(self.function.operands(value).iter().map(|&operand| self.function.resolve(operand)));
             }
         }
         used
     }
 
-    fn reduce_address(&mut self, address: Value, limit: usize) -> Option<()> {
+    /// `users` pairs one address with each of its accesses.
+    fn reduce_address(&mut self, users: &[(Value, Value)], limit: usize) -> Option<()> {
+        let address = users[0].0;
         let Node::Binary(PointerPlus, base, offset) = Node::of(self.function, address) else { return None };
         let counter = self.leading_counter(address, DEPTH)?;
-        let index =
-            if let Node::Immediate(ShiftLeft, index, 0..=3) = Node::of(self.function, offset) { index } else { offset };
+        let (index, count) = match Node::of(self.function, offset) {
+            Node::Immediate(ShiftLeft, index, count @ 0..=3) => (index, count),
+            _ => (offset, 0),
+        };
         let is_plain = |value: Value| {
             self.is_invariant(value) || self.counters.iter().any(|counter| [counter.phi, counter.next].contains(&value))
         };
-        if is_plain(base) && is_plain(index) {
+        if is_plain(base) && is_plain(index) && self.can_index(users, count) {
             return None;
         }
         let step = self.step_of(address);
         let word = self.function[step].ty;
         let scaled = self.counters.iter().filter(|other| self.function[other.phi].ty == word).find_map(|&other| {
             let (step, unit) = (self.function.as_integer(step)?, self.function.as_integer(other.step)?);
-            (0..=3).find(|&count| unit.checked_mul(1 << count) == Some(step)).map(|count| (other, count as u128))
+            let count = (0..=3).find(|&count| unit.checked_mul(1 << count) == Some(step))?;
+            self.can_index(users, count).then_some((other, count))
         });
         let Some((index, count)) = scaled else {
             return (self.counters.len() < limit).then(|| self.make_counter(address, counter));
@@ -224,52 +101,78 @@ impl Optimizer<'_> {
         Some(())
     }
 
+    /// Whether the accesses can add an index that is shifted by `count`.
+    fn can_index(&self, users: &[(Value, Value)], count: u128) -> bool {
+        users.iter().all(|&(_, user)| {
+            let (access, ty) = match self.function[user].code {
+                Code::Store(access) => (access, self.function[self.function.operand(user, 1)].ty),
+                Code::Load(access) => (access, self.function[user].ty),
+                _ => return false,
+            };
+            self.context.target.has_indexed_address(ty, 1 << count, access.offset)
+        })
+    }
+
     fn make_counter(&mut self, value: Value, like: Counter) {
         let (start, step) = (self.at_start(value), self.step_of(value));
         let counter = self.add_counter(start, step, like);
         self.function.replace(value, counter.phi);
     }
 
-    /// If a value changes by the same amount in each round, one of the counters that it depends on.
-    fn leading_counter(&self, value: Value, depth: u32) -> Option<Counter> {
-        let Code::Binary(operation) = self.function[value].code else { return self.counter_of(value) };
-        let ([left, right], depth) =
-            (self.operands(value), depth.checked_sub(1).filter(|_| !self.is_invariant(value))?);
-        match operation {
-            Add | Subtract | PointerPlus | Multiply | ShiftLeft if self.is_invariant(right) => {
-                self.leading_counter(left, depth)
-            }
-            Add | Subtract | PointerPlus | Multiply if self.is_invariant(left) => self.leading_counter(right, depth),
-            Add | Subtract | PointerPlus => self.leading_counter(left, depth).and(self.leading_counter(right, depth)),
-            _ => None,
-        }
-    }
-
-    /// What a value with a leading counter is in the first round.
-    fn at_start(&mut self, value: Value) -> Value {
-        match self.counter_of(value) {
-            _ if self.is_invariant(value) => value,
-            Some(counter) => self.function.resolve(counter.start),
-            None => {
-                let (Statement { code, ty, .. }, operands) =
-                    (self.function[value], self.operands(value).map(|operand| self.at_start(operand)));
-                self.preheader().emit(code, ty, &operands)
-            }
-        }
-    }
-
-    /// What each round adds to a value with a leading counter.
-    fn step_of(&mut self, value: Value) -> Value {
-        let ty = self.function[value].ty.as_integer();
-        let operation = match (self.counter_of(value), self.function[value].code) {
-            (Some(counter), _) => return self.function.resolve(counter.step),
-            (None, Code::Binary(operation)) if !self.is_invariant(value) => operation,
-            _ => return self.function.constant(ty, 0),
+    /// Ends the loop by a pointer that it needs anyway, so that the counter of its test can go.
+    fn replace_exit_test(&mut self) -> Option<()> {
+        let test = self.exit_test().filter(|_| self.counters.len() > 1 && !self.nest.loops.has_children(self.id))?;
+        let used = self.used_values(Some(test.branch));
+        let is_used = |counter: &Counter| used.contains(&counter.phi) || used.contains(&counter.next);
+        // A pointer that is used in each round cannot come round to its last value early.
+        let can_take_over = |counter: &&Counter| {
+            self.function[counter.phi].ty.is_pointer()
+                && self
+                    .function
+                    .as_integer(counter.step)
+                    .is_some_and(|step| (1..1 << 16).contains(&step.unsigned_abs()))
+                && is_used(counter)
         };
-        let is_factor =
-            |optimizer: &Self, operand| matches!(operation, Multiply | ShiftLeft) && optimizer.is_invariant(operand);
-        let [left, right] =
-            self.operands(value).map(|operand| if is_factor(self, operand) { operand } else { self.step_of(operand) });
-        self.preheader().binary(if operation == PointerPlus { Add } else { operation }, left, right)
+        let other = *self.counters.iter().find(can_take_over).filter(|_| !is_used(&test.counter))?;
+        let is_bounded = self.function[test.counter.phi].ty.bytes() <= 4
+            || self.is_accessed_in_each_round(other.phi) && self.nest.exits(self.function, self.id).len() == 1;
+        if !is_bounded
+            || self.is_used_after_loop(test.counter)
+            || self.nest.frequency(self.nest.preheader(self.id)) < 0.05
+        {
+            return None;
+        }
+        let rounds = self.rounds(&test);
+        let mut preheader = self.preheader();
+        let distance = preheader.binary(Multiply, rounds, other.step);
+        let end = preheader.binary(PointerPlus, other.start, distance);
+        let condition = if test.repeats_if_true { Condition::Ne } else { Condition::Eq };
+        self.function.operands_mut(test.branch)[0] =
+            Builder::before(self.function, test.branch).compare(condition, other.next, end);
+        Some(())
+    }
+
+    fn is_accessed_in_each_round(&self, pointer: Value) -> bool {
+        let accesses = |value: Value| {
+            matches!(self.function[value].code, Code::Load(_) | Code::Store(_))
+                && self.function.resolve(self.function.operand(value, 0)) == pointer
+        };
+        self.function.statements(self.nest.loops.header(self.id)).any(accesses)
+    }
+
+    /// Looks only just beyond the exits, which is where such a use mostly is.
+    fn is_used_after_loop(&self, counter: Counter) -> bool {
+        let function = &*self.function;
+        let after = self.nest.exits(function, self.id).into_iter().map(|exit| function[exit].destination);
+        let mut statements = after
+            .flat_map(|block| function.successors(block).chain([block]))
+            .filter(|&block| !self.nest.loops.contains(self.id, block))
+            .flat_map(|block| function.statements(block));
+        statements.any(|value| {
+            function
+                .operands(value)
+                .iter()
+                .any(|&operand| [counter.phi, counter.next].contains(&self.without_truncation(operand)))
+        })
     }
 }

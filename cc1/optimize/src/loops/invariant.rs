@@ -5,8 +5,8 @@ use xgcc_gimple::*;
 
 use super::Nest;
 use super::promote::Promoter;
+use crate::Context;
 use crate::fold::Node;
-use crate::{Context, cleanup_cfg};
 
 /// A promoted load can make more addresses invariant.
 const MOST_ROUNDS: usize = 4;
@@ -23,7 +23,7 @@ pub fn move_invariants(function: &mut Function, context: &Context) -> bool {
             changed = true;
         }
     }
-    cleanup_cfg::clean(function);
+    function.resolve_all();
     changed
 }
 

@@ -1,11 +1,17 @@
 //! The passes on loops, and the form that they share: every loop has a preheader, and exits of its own.
+//! The empty blocks that this takes stay until the next pass that cleans the graph up.
 
 mod counter;
+mod evolution;
 pub mod header;
+pub mod idiom;
 pub mod induction;
 pub mod invariant;
 mod promote;
+mod trip_count;
 pub mod unroll;
+pub mod unswitch;
+pub mod widen;
 
 use xgcc_gimple::*;
 
@@ -22,7 +28,7 @@ struct Nest {
 impl Nest {
     /// Adds the preheaders and exit blocks. Gives none, and changes nothing, if there is no loop to work on.
     fn prepare(function: &mut Function) -> Option<Nest> {
-        let (dominators, loops) = find_loops(function)?;
+        let (block_count, (dominators, loops)) = (function.block_count(), find_loops(function)?);
         for &block in dominators.reverse_postorder() {
             let Some(id) = loops.innermost(block) else { continue };
             for edge in function[block].successors.clone() {
@@ -32,9 +38,9 @@ impl Nest {
                 }
             }
         }
-        let dominators = Dominators::compute(function);
-        loops.iter().for_each(|id| add_preheader(function, &dominators, loops.header(id)));
-        let (dominators, loops) = find_loops(function)?;
+        loops.iter().for_each(|id| add_preheader(function, &loops, id));
+        let (dominators, loops) =
+            if function.block_count() == block_count { (dominators, loops) } else { find_loops(function)? };
         Some(Nest {
             bodies: loops.bodies(&dominators),
             profile: Profile::estimate(function, &dominators, &loops),
@@ -79,17 +85,18 @@ fn find_loops(function: &Function) -> Option<(Dominators, Loops)> {
     (!loops.is_empty()).then_some((dominators, loops))
 }
 
-fn entries_of(function: &Function, dominators: &Dominators, header: Block) -> Vec<Edge> {
-    function[header]
-        .predecessors
-        .iter()
-        .copied()
-        .filter(|&edge| !dominators.dominates(header, function[edge].source))
-        .collect()
+/// A block that is newer than the loops stands for the one whose edge it has split.
+fn entries_of(function: &Function, loops: &Loops, id: LoopId) -> Vec<Edge> {
+    let is_inside = |block: Block| {
+        loops.contains(id, block)
+            || (loops.innermost(block).is_none()
+                && function.single_predecessor(block).is_some_and(|edge| loops.contains(id, function[edge].source)))
+    };
+    function[loops.header(id)].predecessors.iter().copied().filter(|&edge| !is_inside(function[edge].source)).collect()
 }
 
-fn add_preheader(function: &mut Function, dominators: &Dominators, header: Block) {
-    let entries = entries_of(function, dominators, header);
+fn add_preheader(function: &mut Function, loops: &Loops, id: LoopId) {
+    let (header, entries) = (loops.header(id), entries_of(function, loops, id));
     if matches!(entries[..], [edge] if function.goto_edge(function[edge].source).is_some()) {
         return;
     }

@@ -1,18 +1,22 @@
-//! Complete unrolling of small innermost loops that run a constant number of times.
+//! Unrolling of small innermost loops.
 //!
-//! The rounds are peeled off one after another with their tests intact. Value numbering then decides those tests,
-//! and finds that what is left of the loop cannot be reached.
+//! One that runs a few times, as a constant says, has all its rounds peeled off with their tests intact. Value
+//! numbering then decides those tests, and finds that what is left of the loop cannot be reached. On request the
+//! others get several copies of their body in each round, and lose the tests that a constant count rules out.
 
 use xgcc_gimple::*;
 
 use super::Nest;
 use super::counter::Counter;
+use super::evolution::for_each_loop;
+use crate::Context;
 use crate::duplicate::{Duplicator, can_duplicate};
 use crate::fold::evaluate;
 use crate::ipa::summary::size_of_block;
-use crate::{Context, cleanup_cfg};
 
 const MOST_ROUNDS: u32 = 16;
+/// The size to which a loop that stays may grow.
+const LARGEST_UNROLLED: u32 = 80;
 /// The statements that only keep a loop going: a step, a comparison and a branch.
 const LOOP_OVERHEAD: u32 = 3;
 
@@ -31,9 +35,45 @@ pub fn unroll_completely(function: &mut Function, context: &Context) -> bool {
             entries = back_edges.iter().map(|&edge| duplicator.copy_of(edge)).collect();
         }
     }
-    if chosen.is_empty() {
-        cleanup_cfg::clean(function);
-    } else {
+    if !chosen.is_empty() {
+        duplicator.finish(function);
+    }
+    !chosen.is_empty()
+}
+
+pub fn unroll_partly(function: &mut Function, context: &Context) -> bool {
+    let Some(nest) = Nest::prepare(function) else { return false };
+    let mut chosen = Vec::new();
+    for_each_loop(function, context, &nest, |evolution| {
+        let body = &nest.bodies[evolution.id];
+        let size: u32 = body.iter().map(|&block| size_of_block(evolution.function, block)).sum();
+        let copies = [8, 4, 2].into_iter().find(|copies| copies * size <= LARGEST_UNROLLED);
+        let is_possible = !nest.loops.has_children(evolution.id)
+            && body.iter().all(|&block| can_duplicate(evolution.function, block));
+        let Some((copies, test)) = copies.filter(|_| is_possible).zip(evolution.exit_test()) else { return false };
+        let rounds = evolution.rounds(&test);
+        let divides = evolution.function.as_constant(rounds).is_some_and(|rounds| rounds % u128::from(copies) == 0);
+        chosen.push((body, test, copies, divides));
+        true
+    });
+    let mut duplicator = Duplicator::default();
+    for &(body, test, copies, divides) in &chosen {
+        let latch = function.block_of(test.branch).expect("the test is in a block");
+        let back_edge = function[latch].successors[usize::from(!test.repeats_if_true)];
+        // Each copy is made from the original, and goes right after it.
+        let mut inner_edges = vec![back_edge];
+        for number in 1..copies {
+            let onward = function[back_edge].destination;
+            function.redirect_edge_to_twin(back_edge, body[0]);
+            duplicator.copy_region(function, body, &[back_edge]);
+            if number > 1 {
+                function.redirect_edge_to_twin(duplicator.copy_of(back_edge), onward);
+                inner_edges.push(duplicator.copy_of(back_edge));
+            }
+        }
+        inner_edges.into_iter().filter(|_| divides).for_each(|edge| function.keep_only_edge(edge));
+    }
+    if !chosen.is_empty() {
         duplicator.finish(function);
     }
     !chosen.is_empty()

@@ -2,6 +2,7 @@
 
 pub mod ccp;
 pub mod dce;
-pub mod dse;
 pub mod fre;
+pub mod pre;
+pub mod reassociate;
 pub mod sra;

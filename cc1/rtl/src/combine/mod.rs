@@ -18,7 +18,6 @@ pub fn combine(body: &mut Body, context: &Context) {
     let mut combiner = Combiner {
         counts: body.register_counts(),
         written_at: vec![0; body.modes.len()],
-        cost: context.description.attribute("cost"),
         body,
         context,
         expressions: Expressions::default(),
@@ -36,8 +35,6 @@ struct Combiner<'a> {
     body: &'a mut Body,
     context: &'a Context<'a>,
     counts: Vec<Counts>,
-    /// Where the `cost` attribute stands, if the target has one.
-    cost: Option<usize>,
     expressions: Expressions,
     /// The insns of the block so far; none for one that was merged into another.
     insns: Vec<Option<Insn>>,
@@ -139,7 +136,7 @@ impl Combiner<'_> {
     fn try_merge(&mut self, user: &Insn, feeders: &[Feeder]) -> Option<Insn> {
         let root = self.expressions.build(self.body, self.context, user, feeders)?;
         let (pattern, mut operands) = recog::recognize(&self.expressions, root, self.context, self.body.isa)?;
-        let cost = |pattern: &crate::description::Pattern| self.cost.map_or(1, |index| pattern.attributes[index]);
+        let cost = |pattern| self.context.cost_of(pattern);
         if cost(pattern) > cost(user.pattern) + feeders.iter().map(|feeder| cost(feeder.insn.pattern)).sum::<i32>() {
             return None;
         }

@@ -153,6 +153,10 @@ impl Emitter<'_> {
 
     /// A routine of the support library or the C library.
     pub fn runtime_reference(&mut self, name: &str) -> SymbolReference {
+        let module = self.context.module;
+        if let Some(&(_, symbol)) = module.library.iter().find(|(builtin, _)| builtin.name() == name) {
+            return self.symbol_reference(symbol);
+        }
         let names = &mut self.body.runtime_names;
         let number = names.iter().position(|known| **known == *name).unwrap_or_else(|| {
             names.push(name.into());

@@ -128,7 +128,13 @@ impl<'a> Emitter<'a> {
     }
 
     pub fn cfi(&mut self, note: Cfi) {
-        self.append(Insn { pattern: &CFI, first: 0, extra: self.body.notes.len() as u32, location: self.location });
+        self.append(Insn {
+            pattern: &CFI,
+            first: 0,
+            extra: self.body.notes.len() as u32,
+            location: self.location,
+            reuses_flags: false,
+        });
         self.body.notes.push(note);
     }
 

@@ -70,6 +70,7 @@ impl Expander<'_> {
 
     /// A slot gets its room in the frame when it is first used.
     fn slot_address(&mut self, slot: Slot) -> Address {
+        let slot = self.function.slots[slot].host.unwrap_or(slot);
         let data = &self.function.slots[slot];
         *self.slots[slot].get_or_insert_with(|| Address::slot(self.emitter.body.new_slot(data.size, data.align)))
     }
@@ -77,7 +78,7 @@ impl Expander<'_> {
     /// Gives each slot that needs more alignment than the stack has a pointer into a larger one.
     pub(super) fn align_slots(&mut self) {
         for (slot, data) in &self.function.slots {
-            if data.align > self.emitter.context.registers.stack_alignment {
+            if data.host.is_none() && data.align > self.emitter.context.registers.stack_alignment {
                 self.slots[slot] = Some(self.aligned_area(data.size, data.align));
             }
         }

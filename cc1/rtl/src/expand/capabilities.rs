@@ -7,7 +7,7 @@ use xgcc_support::TargetFacts;
 use super::demand::Demand;
 use super::{Expander, statement};
 use crate::emit::mode_of;
-use crate::{Address, Anchor, Body, Context, Emitter, Insn, Isa, Mode, Optab, Target};
+use crate::{Address, Anchor, Body, Context, Emitter, Insn, Isa, Mode, Optab, Options, Reg, Target};
 
 /// What reading a vector costs on top, just after its lanes were stored one by one.
 const STALL_COST: u32 = 40;
@@ -56,6 +56,17 @@ impl Capabilities for TargetCapabilities<'_> {
     fn has_instruction_in(&self, function: &Function, code: Code, ty: Type) -> bool {
         TargetCapabilities { isa: function.features, ..*self }.has_instruction(code, ty)
     }
+
+    fn has_quick_unaligned_access(&self) -> bool {
+        self.target.has_quick_unaligned_access()
+    }
+
+    fn has_indexed_address(&self, ty: Type, scale: u8, offset: i32) -> bool {
+        let register = Reg::new(Reg::FIRST_PSEUDO);
+        let address = Address { index: Some(register), scale, offset, ..Address::in_register(register) };
+        // No option bears on an address without a symbol.
+        mode_of(ty).is_some_and(|mode| self.target.is_legitimate_address(&address, mode, &Options::new(true, false)))
+    }
 }
 
 impl Capabilities for Context<'_> {
@@ -71,6 +82,14 @@ impl Capabilities for Context<'_> {
         TargetCapabilities::new(self.target, self.facts).has_instruction_in(function, code, ty)
     }
 
+    fn has_quick_unaligned_access(&self) -> bool {
+        self.target.has_quick_unaligned_access()
+    }
+
+    fn has_indexed_address(&self, ty: Type, scale: u8, offset: i32) -> bool {
+        TargetCapabilities::new(self.target, self.facts).has_indexed_address(ty, scale, offset)
+    }
+
     fn cost(&self, function: &Function, statements: &[Value]) -> Option<u32> {
         let mut body = Body::new(function.symbol, function.flags, function.location, function.features);
         let block = body.new_block(1.0, 0);
@@ -78,10 +97,9 @@ impl Capabilities for Context<'_> {
         let mut expander = Expander::new(Emitter::new(self, &mut body, block), function, demands);
         expander.emitter.start_block(block);
         statements.iter().for_each(|&value| expander.expand_on_trial(value));
-        let attribute = self.description.attribute("cost")?;
         // Constants leave loops, and the allocator removes most copies.
         let is_free = |insn: &&Insn| body.as_invariant(insn).is_some() || body.as_copy(insn).is_some();
-        let cost = body.insns().filter(|insn| !is_free(insn)).map(|insn| insn.pattern.attributes[attribute] as u32);
+        let cost = body.insns().filter(|insn| !is_free(insn)).map(|insn| self.cost_of(insn.pattern) as u32);
         Some(cost.sum::<u32>() + STALL_COST * (body.frame.slots.len() as u32 + u32::from(body.frame.makes_calls)))
     }
 }

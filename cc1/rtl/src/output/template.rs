@@ -58,7 +58,8 @@ impl Printer<'_> {
         if pattern.has(PatternFlags::ASM) {
             return self.inline_asm(template, insn, block);
         }
-        for line in template.split(|&byte| byte == b'\n').filter(|line| !line.is_empty()) {
+        for line in template.split(|&byte| byte == b'\n').filter(|line| !line.is_empty()).skip(insn.reuses_flags.into())
+        {
             let is_label = line.ends_with(b":");
             self.text.put(if is_label { "" } else { "\t" });
             assert!(

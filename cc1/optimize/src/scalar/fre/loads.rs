@@ -9,12 +9,10 @@ use rustc_hash::FxHashMap;
 use xgcc_gimple::*;
 
 use crate::Context;
-use crate::analysis::alias::{Aliases, Base, Object, Reference};
+use crate::analysis::alias::{Base, Object, Reference};
+use crate::analysis::memory_walk::{MemoryWalker, WALK_BUDGET};
 use crate::fold::memory::fold_address;
 use crate::fold::{Folder, Numbering};
-
-/// The number of virtual definitions that one walk may look at.
-const WALK_BUDGET: u32 = 200;
 
 /// An access whose value is known.
 struct Known {
@@ -29,14 +27,9 @@ type Key = (Base, i64, i64);
 
 pub struct Memory<'a> {
     context: &'a Context<'a>,
-    aliases: Aliases<'a>,
-    states: VirtualOperands,
+    walker: MemoryWalker<'a>,
     latest: FxHashMap<Key, u32>,
     entries: Vec<Known>,
-    /// For each block, the number of the last walk that passed its virtual PHI.
-    walk_of_block: cranelift_entity::SecondaryMap<Block, u32>,
-    walk: u32,
-    pending: Vec<MemoryState>,
     /// A second return from `setjmp` brings changes that no path of the graph shows.
     is_disabled: bool,
 }
@@ -45,13 +38,9 @@ impl<'a> Memory<'a> {
     pub fn new(function: &Function, context: &'a Context<'a>, dominators: &Dominators) -> Self {
         Memory {
             context,
-            aliases: Aliases::compute(function, context),
-            states: VirtualOperands::compute(function, dominators),
+            walker: MemoryWalker::new(function, context, dominators),
             latest: FxHashMap::default(),
             entries: Vec::new(),
-            walk_of_block: cranelift_entity::SecondaryMap::new(),
-            walk: 0,
-            pending: Vec::new(),
             is_disabled: function.flags.contains(FunctionFlags::CALLS_SETJMP),
         }
     }
@@ -59,7 +48,7 @@ impl<'a> Memory<'a> {
     /// Gives the value of a load, if it is known.
     pub fn visit_load(&mut self, function: &mut Function, numbering: &mut Numbering, load: Value) -> Option<Value> {
         let reference = self.plain_reference(function, load)?;
-        let (ty, state) = (function[load].ty, self.states.before(load));
+        let (ty, state) = (function[load].ty, self.walker.states.before(load));
         let above = self.dominating_entry(function, numbering, &reference, load);
         let known = above.and_then(|entry| self.value_if_unchanged(function, entry, state, &reference));
         let mut folder = Folder::before(function, self.context, load).with_numbering(numbering);
@@ -84,7 +73,7 @@ impl<'a> Memory<'a> {
         let holds_it = above.filter(|&entry| self.entries[entry as usize].value == value);
         let is_needless = function[value].code == Code::Undefined
             || holds_it.is_some_and(|entry| {
-                self.value_if_unchanged(function, entry, self.states.before(store), &untyped).is_some()
+                self.value_if_unchanged(function, entry, self.walker.states.before(store), &untyped).is_some()
             });
         if is_needless {
             function.remove(store);
@@ -129,41 +118,7 @@ impl<'a> Memory<'a> {
         reference: &Reference,
     ) -> Option<Value> {
         let Known { state: earlier, value, .. } = self.entries[entry as usize];
-        (self.aliases.is_read_only(reference) || self.is_unchanged(function, earlier, state, reference))
-            .then_some(value)
-    }
-
-    /// Whether nothing writes the reference between a state and a later one that it dominates.
-    fn is_unchanged(
-        &mut self,
-        function: &Function,
-        earlier: MemoryState,
-        later: MemoryState,
-        reference: &Reference,
-    ) -> bool {
-        self.walk += 1;
-        self.pending.clear();
-        self.pending.push(later);
-        for _ in 0..WALK_BUDGET {
-            match self.pending.pop() {
-                None => return true,
-                Some(state) if state == earlier => {}
-                Some(MemoryState::Entry) => return false,
-                Some(MemoryState::After(write)) if self.may_write(function, write, reference) => return false,
-                Some(MemoryState::After(write)) => self.pending.push(self.states.before(write)),
-                Some(MemoryState::Phi(block)) => {
-                    if std::mem::replace(&mut self.walk_of_block[block], self.walk) != self.walk {
-                        self.pending.extend(function.predecessors(block).map(|source| self.states.at_end(source)));
-                    }
-                }
-            }
-        }
-        false
-    }
-
-    fn may_write(&self, function: &Function, write: Value, reference: &Reference) -> bool {
-        let is_removed_store = function.block_of(write).is_none() && matches!(function[write].code, Code::Store(_));
-        !is_removed_store && self.aliases.may_write(function, write, reference)
+        self.walker.is_unchanged(function, earlier, state, reference).then_some(value)
     }
 
     /// Finds a value in read-only data, or in the write that last covered a part of a slot.
@@ -175,13 +130,13 @@ impl<'a> Memory<'a> {
         mut state: MemoryState,
     ) -> Option<Value> {
         for _ in 0..WALK_BUDGET {
-            if let (Base::Invariant(base), true) = (reference.base, self.aliases.is_read_only(&reference)) {
+            if let (Base::Invariant(base), true) = (reference.base, self.walker.aliases.is_read_only(&reference)) {
                 return folder.read_constant(ty, Address { base, offset: reference.offset });
             }
             let (MemoryState::After(write), Object::Slot(_)) = (state, reference.object) else { return None };
-            state = self.states.before(write);
+            state = self.walker.states.before(write);
             let function = &*folder.function;
-            if !self.may_write(function, write, &reference) {
+            if !self.walker.may_write(function, write, &reference) {
                 continue;
             }
             let written = Reference::written_by(function, write).filter(|written| written.covers(&reference))?;

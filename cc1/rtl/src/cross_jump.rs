@@ -1,0 +1,121 @@
+//! Cross-jumping: blocks that end in the same insns and go on to the same places share that tail.
+
+use std::hash::BuildHasher;
+
+use rustc_hash::FxBuildHasher;
+
+use crate::description::PatternFlags;
+use crate::{Block, BlockId, Body, CFI, Context, Exit, Insn, Successor};
+
+/// How many of the blocks with the same end are compared with each.
+const MOST_PARTNERS: usize = 8;
+const MOST_ROUNDS: usize = 3;
+
+pub fn cross_jump(body: &mut Body, context: &Context) {
+    for _ in 0..MOST_ROUNDS {
+        let mut ends: Vec<(u64, BlockId)> =
+            body.order.iter().filter_map(|&block| Some((hash_of_end(body, block)?, block))).collect();
+        ends.sort_unstable();
+        let mut groups: Vec<Vec<BlockId>> = ends
+            .chunk_by(|a, b| a.0 == b.0)
+            .filter(|group| group.len() > 1)
+            .map(|group| group.iter().map(|end| end.1).collect())
+            .collect();
+        groups.sort_unstable();
+        if !groups.into_iter().fold(false, |changed, group| share_tails(body, context, group) | changed) {
+            return;
+        }
+        crate::cleanup::remove_empty_blocks(body);
+    }
+}
+
+fn hash_of_end(body: &Body, id: BlockId) -> Option<u64> {
+    let block = &body.blocks[id];
+    let last = block
+        .insns
+        .last()
+        .filter(|_| matches!(block.exit, Exit::FallThrough | Exit::Branch | Exit::Stop | Exit::Return))?;
+    Some(
+        FxBuildHasher
+            .hash_one((body.operands(last), block.successors().map(BlockId::as_u32).fold(0u32, u32::wrapping_add))),
+    )
+}
+
+fn share_tails(body: &mut Body, context: &Context, mut group: Vec<BlockId>) -> bool {
+    // The most frequent keeps falling through.
+    group.sort_by(|&a, &b| body.blocks[b].frequency.total_cmp(&body.blocks[a].frequency));
+    let (mut owners, mut changed) = (Vec::<BlockId>::new(), false);
+    for block in group {
+        let lengths = owners
+            .iter()
+            .enumerate()
+            .rev()
+            .take(MOST_PARTNERS)
+            .map(|(number, &owner)| (common_tail(body, owner, block), number));
+        match lengths.max().filter(|&(length, _)| is_worthwhile(body, context, block, length)) {
+            Some((length, number)) => {
+                let tail = split_tail(body, owners[number], length);
+                body.blocks[tail].frequency += body.blocks[block].frequency;
+                let data = &mut body.blocks[block];
+                data.insns.truncate(data.insns.len() - length);
+                go_on_to(data, tail);
+                owners.extend((tail != owners[number]).then_some(tail));
+                changed = true;
+            }
+            None => owners.push(block),
+        }
+    }
+    changed
+}
+
+fn common_tail(body: &Body, first: BlockId, second: BlockId) -> usize {
+    let (first, second) = (&body.blocks[first], &body.blocks[second]);
+    let notes = |block: &Block| block.insns.iter().filter(|insn| insn.is(&CFI)).count();
+    let is_same = |(a, b): &(&Insn, &Insn)| {
+        let (own, other) = (body.implicit(a), body.implicit(b));
+        a.is(b.pattern)
+            && !a.is(&CFI)
+            && !a.pattern.has(PatternFlags::ASM)
+            && body.operands(a) == body.operands(b)
+            && (own.reads, own.writes) == (other.reads, other.writes)
+    };
+    // A tail starts with the frame as its blocks start.
+    let are_alike = first.exit == second.exit
+        && first.successors().eq(second.successors())
+        && first.has_frame == second.has_frame
+        && notes(first) + notes(second) == 0;
+    first.insns.iter().rev().zip(second.insns.iter().rev()).take_while(|pair| are_alike && is_same(pair)).count()
+}
+
+/// A block that fell through had to jump anyway, and one that is all tail goes away. Any other gets one more jump.
+fn is_worthwhile(body: &Body, context: &Context, id: BlockId, length: usize) -> bool {
+    let block = &body.blocks[id];
+    let is_hot = !context.options.optimize_size && block.frequency > 0.1 * body.blocks[body.entry()].frequency;
+    let fewest = match block.exit {
+        _ if length == block.insns.len() && !(is_hot && block.in_loop != 0 && block.exit == Exit::Branch) => 1,
+        Exit::FallThrough if is_hot => 3,
+        Exit::FallThrough => 1,
+        _ if is_hot => 8,
+        _ => 2,
+    };
+    length >= fewest && id != body.entry() && (block.exit != Exit::Return || !is_hot)
+}
+
+/// The block that holds just the last insns of another.
+fn split_tail(body: &mut Body, block: BlockId, length: usize) -> BlockId {
+    if length == body.blocks[block].insns.len() && block != body.entry() {
+        return block;
+    }
+    let data = &mut body.blocks[block];
+    let insns = data.insns.split_off(data.insns.len() - length);
+    let tail = Block { insns, successors: data.successors.clone(), ..*data };
+    let tail = body.blocks.push(tail);
+    go_on_to(&mut body.blocks[block], tail);
+    body.order.push(tail);
+    tail
+}
+
+fn go_on_to(block: &mut Block, next: BlockId) {
+    block.exit = Exit::FallThrough;
+    block.successors = [Successor { block: next, probability: 1.0 }].into_iter().collect();
+}
