@@ -115,3 +115,60 @@ fn a_signal_leaves_nothing_behind() {
     assert!(!project.path("main.s").exists());
     project.assert_no_temporaries();
 }
+
+#[test]
+fn a_full_disk_is_reported_and_its_device_is_left_alone() {
+    let project = Project::with(&[("main.c", PROGRAM)]);
+    // Through a link, so that a fault here cannot remove the device itself.
+    std::os::unix::fs::symlink("/dev/full", project.path("full")).unwrap();
+    for stage in ["-E", "-S", "-c", "-pie"] {
+        assert!(project.xgcc(&[stage, "main.c", "-o", "full"], 1).contains("No space left"), "{stage}");
+        assert!(project.xgcc(&[stage, "main.c", "-o", "missing/file"], 1).contains("missing/file"), "{stage}");
+    }
+    assert_eq!(project.files(), ["full", "main.c"]);
+}
+
+#[test]
+fn a_closed_pipe_is_reported() {
+    let project = Project::with(&[("main.c", PROGRAM)]);
+    for arguments in [&["-E", "main.c"][..], &["-S", "main.c", "-o", "-"], &["--version"]] {
+        let (_, writer) = std::io::pipe().unwrap();
+        let output = project.command(arguments).stdout(writer).output().unwrap();
+        assert_eq!(output.status.code(), Some(1));
+        assert!(String::from_utf8_lossy(&output.stderr).contains("Broken pipe"), "{arguments:?}");
+    }
+}
+
+#[test]
+fn a_killed_stage_is_named_and_its_output_removed() {
+    let project = Project::with(&[("main.s", "")]);
+    project.add_script("xgcc-as", "echo half >main.o; kill -KILL $$");
+    assert!(project.xgcc(&["-B.", "-c", "main.s"], 1).contains("SIGKILL terminated program xgcc-as"));
+    assert_eq!(project.files(), ["main.s", "xgcc-as"]);
+}
+
+#[test]
+fn no_output_replaces_an_input() {
+    let project = Project::with(&[("main.c", PROGRAM), ("source.o", PROGRAM)]);
+    fs::hard_link(project.path("main.c"), project.path("same")).unwrap();
+    for arguments in ["main.c -o same", "-c -xc source.o", "-c main.c -MD -MF ./main.c", "main.c source.o -o source.o"]
+    {
+        assert!(project.xgcc(&arguments.split(' ').collect::<Vec<_>>(), 1).contains("same as output"), "{arguments}");
+    }
+    assert_eq!(project.shell("cat main.c source.o"), PROGRAM.repeat(2));
+}
+
+#[test]
+fn the_system_assembler_can_be_asked_for() {
+    let project = Project::with(&[("main.c", PROGRAM)]);
+    assert!(!project.xgcc(&["-v", "-fno-integrated-as", "main.c"], 0).contains("xgcc-as"));
+    assert_eq!(project.status_of("a.out"), Some(7));
+}
+
+#[test]
+fn the_built_in_headers_have_a_folder() {
+    let project = Project::with(&[("main.c", "#include <stddef.h>\nconst char *name = __FILE__;\n")]);
+    let script =
+        r#"xgcc -E -P -nostdinc -isystem "$(xgcc -print-file-name=include)" -ffile-prefix-map="$PWD"=. "$PWD/main.c""#;
+    assert!(project.shell(script).contains("\"./main.c\""));
+}

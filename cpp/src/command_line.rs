@@ -362,9 +362,5 @@ fn write(path: &Path, bytes: &[u8]) -> Result<(), String> {
     } else {
         std::fs::write(path, bytes)
     };
-    match written {
-        // The reader has seen all that it wants.
-        Err(error) if error.kind() == std::io::ErrorKind::BrokenPipe => Ok(()),
-        _ => written.map_err(|error| format!("cannot write {}: {}", path.display(), describe(&error))),
-    }
+    written.map_err(|error| format!("cannot write {}: {}", path.display(), describe(&error)))
 }

@@ -1,7 +1,9 @@
 //! Decides what to run: suffix → language → spec for each input, and then the link of what they give.
 
 use crate::{Outcome, report, report_error};
+use std::collections::HashSet;
 use std::ffi::{OsStr, OsString};
+use std::fs::Metadata;
 use std::os::unix::fs::MetadataExt;
 use std::path::Path;
 use xgcc_specs::{CommandLine, Expander, Expansion, Input, Result, SpecSet, Subject, describe_io_error};
@@ -42,7 +44,7 @@ pub fn make(line: &CommandLine, specs: &SpecSet, expander: &mut Expander) -> Res
                 continue;
             }
         };
-        match check_input(path, line).and_then(|()| choose_compiler(path, language, line, specs)) {
+        match check_input(path).and_then(|()| choose_compiler(path, language, line, specs)) {
             Ok(Some(Compiler { language, spec })) => {
                 let base_name = base_name(path, line, links);
                 let job =
@@ -66,17 +68,30 @@ pub fn make(line: &CommandLine, specs: &SpecSet, expander: &mut Expander) -> Res
     if links && !expander.linker_inputs.is_empty() {
         plan.link = Some(expander.expand("%(link_command)", Subject::default())?);
     }
+    check_outputs(line, &plan)?;
     Ok(plan)
 }
 
-fn check_input(path: &Path, line: &CommandLine) -> Result<()> {
-    if path == "-" {
-        return Ok(());
+fn check_input(path: &Path) -> Result<()> {
+    match path.metadata() {
+        Err(error) if path != "-" => Err(format!("{}: {}", path.display(), describe_io_error(&error))),
+        _ => Ok(()),
     }
-    let input = path.metadata().map_err(|error| format!("{}: {}", path.display(), describe_io_error(&error)))?;
-    let output = line.value("o").and_then(|output| std::fs::metadata(output).ok());
-    if input.is_file() && output.is_some_and(|output| (output.dev(), output.ino()) == (input.dev(), input.ino())) {
-        return Err(format!("input file '{}' is the same as output file", path.display()));
+}
+
+/// No output may be an input, under any of its names.
+fn check_outputs(line: &CommandLine, plan: &Plan) -> Result<()> {
+    let identity = |path: &Path| path.metadata().ok().filter(Metadata::is_file).map(|file| (file.dev(), file.ino()));
+    let results = plan.compilations.iter().chain(&plan.link).flat_map(|job| &job.delete_on_failure);
+    let outputs: HashSet<_> =
+        results.map(Path::new).chain(line.value("MF").map(Path::new)).filter_map(identity).collect();
+    for input in &line.inputs {
+        if let Input::File { path, .. } = input
+            && !outputs.is_empty()
+            && identity(path).is_some_and(|file| outputs.contains(&file))
+        {
+            return Err(format!("input file '{}' is the same as output file", path.display()));
+        }
     }
     Ok(())
 }
@@ -114,7 +129,8 @@ fn choose_compiler<'a>(
 /// and linking `x.c` into `d/p` gives `d/p-x`.
 fn base_name(input: &Path, line: &CommandLine, links: bool) -> OsString {
     let stem = input.file_stem().unwrap_or_default();
-    let output = line.value("o").map(Path::new).filter(|output| *output != "-" && *output != "/dev/null");
+    let output = line.value("o").map(Path::new).filter(|output| *output != "-" && !output.starts_with("/dev"));
+    let output = output.map(|path| path.file_name().filter(|_| line.has("save-temps=cwd")).map_or(path, Path::new));
     if !links {
         return output.map_or_else(|| stem.into(), |output| output.with_extension("").into());
     }

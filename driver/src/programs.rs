@@ -1,4 +1,4 @@
-//! Finds the programs that specs name: under the `-B` prefixes, then beside the driver, then on `PATH`.
+//! Finds the programs that specs name: under the `-B` prefixes, beside the driver, then on `COMPILER_PATH` and `PATH`.
 
 use std::ffi::{OsStr, OsString};
 use std::os::unix::fs::PermissionsExt;
@@ -24,7 +24,10 @@ pub struct Programs {
 impl Programs {
     pub fn new(line: &CommandLine, home: &Path) -> Self {
         let as_prefix = |path: &Path| if path.is_dir() { path.join("").into() } else { path.into() };
-        let prefixes = line.values("B").map(Path::new).chain([home]).map(as_prefix).collect();
+        let variable = std::env::var_os("COMPILER_PATH");
+        let further: Vec<_> = variable.iter().flat_map(std::env::split_paths).collect();
+        let prefixes = line.values("B").map(Path::new).chain([home]).chain(further.iter().map(PathBuf::as_path));
+        let prefixes = prefixes.map(as_prefix).collect();
         Self { prefixes, home: home.to_owned() }
     }
 

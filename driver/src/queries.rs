@@ -26,8 +26,8 @@ pub fn answer(line: &CommandLine, specs: &SpecSet, expander: &mut Expander, prog
     let Some(mut text) = text else { return Ok(is_verbose && line.inputs.is_empty()) };
     text.push("\n");
     match std::io::stdout().write_all(text.as_encoded_bytes()) {
-        Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => Err(describe_io_error(&error)),
-        _ => Ok(true),
+        Err(error) => Err(format!("cannot write to standard output: {}", describe_io_error(&error))),
+        Ok(()) => Ok(true),
     }
 }
 
@@ -57,11 +57,19 @@ fn version() -> String {
     )
 }
 
+/// A tool of binutils has the target's prefix, if it is installed under that name.
+fn find_tool(name: &OsStr, expander: &mut Expander, programs: &Programs) -> Result<OsString> {
+    let mut words = expander.words(if name == "ld" { "%(linker)" } else { "%(binutils_prefix)" })?;
+    words.extend((name != "ld").then(|| name.to_owned()));
+    let qualified = programs.find(&OsString::from_iter(words));
+    Ok(if which::which(&qualified).is_ok() { qualified } else { programs.find(name) })
+}
+
 fn path_answer(line: &CommandLine, expander: &mut Expander, programs: &Programs) -> Result<Option<OsString>> {
     Ok(if let Some(name) = line.value("print-file-name=") {
         Some(expander.find_library_file(name)?)
     } else if let Some(name) = line.value("print-prog-name=") {
-        Some(programs.find(name))
+        Some(find_tool(name, expander, programs)?)
     } else if line.has("print-libgcc-file-name") {
         Some(expander.find_library_file(OsStr::new("libgcc.a"))?)
     } else if line.has("print-sysroot") {

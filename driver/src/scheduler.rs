@@ -5,7 +5,7 @@
 
 use crate::programs::Programs;
 use crate::{Outcome, files, report};
-use signal_hook::consts::{SIGCHLD, SIGHUP, SIGINT, SIGKILL, SIGPIPE, SIGTERM};
+use signal_hook::consts::{SIGCHLD, SIGHUP, SIGINT, SIGKILL, SIGPIPE, SIGTERM, SIGXCPU, SIGXFSZ};
 use signal_hook::iterator::Signals;
 use std::collections::VecDeque;
 use std::ffi::{OsStr, OsString};
@@ -155,8 +155,8 @@ impl<'a> Job<'a> {
             (Some(4), _) if is_stage => return Outcome::InternalError,
             (Some(_), _) if is_stage => return Outcome::Error,
             (Some(code), _) => (Outcome::Error, format!("error: {program} returned {code} exit status")),
-            (None, SIGPIPE | SIGINT) => return Outcome::Error,
-            (None, signal @ (SIGKILL | SIGTERM | SIGHUP)) => {
+            (None, SIGINT) => return Outcome::Error,
+            (None, signal @ (SIGKILL | SIGTERM | SIGHUP | SIGPIPE | SIGXFSZ | SIGXCPU)) => {
                 (Outcome::Error, format!("fatal error: {} terminated program {program}", signal_name(signal)))
             }
             (None, signal) => {
@@ -178,7 +178,8 @@ impl<'a> Job<'a> {
     fn finish(mut self) -> Outcome {
         if let Some(HeldBack { stdout, stderr }) = self.held_back.take() {
             let _ = replay(stderr, &mut io::stderr());
-            if replay(stdout, &mut io::stdout()).is_err() {
+            if let Err(error) = replay(stdout, &mut io::stdout()) {
+                report(&format!("xgcc: error: cannot write to standard output: {}", describe_io_error(&error)));
                 self.outcome = self.outcome.max(Outcome::Error);
             }
         }

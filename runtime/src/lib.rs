@@ -1,6 +1,5 @@
 //! What a C implementation must supply besides the compiler and the C library, embedded so that one program is enough.
 
-pub mod cpu_model;
 pub mod library;
 
 macro_rules! headers {

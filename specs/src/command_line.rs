@@ -152,6 +152,7 @@ impl CommandLine {
                 let separate_at = (found.option.argument == Argument::Separate).then_some(name.len() - 1);
                 self.switches.push(Switch { text: [&name[1..], value].concat(), separate_at, group });
             }
+            Role::AliasOf(canonical @ "--help") => self.read(vec![canonical.into()])?,
             Role::AliasOf(canonical) => self.read(vec![owned(&[canonical.as_bytes(), value].concat())])?,
             Role::Language => self.language = (value != b"none").then(|| String::from_utf8_lossy(value).into()),
             Role::Library => self.inputs.push(Input::LinkerWord(owned(&[name, value].concat()))),

@@ -7,6 +7,7 @@ use std::path::Path;
 use std::process::{Command, Stdio};
 use xgcc_runtime::library::{self, Recipe};
 use xgcc_specs::{Result, describe_io_error};
+use xgcc_support::TargetFacts;
 
 /// Makes the folder `destination` with the xgcc in `home`.
 pub fn build(home: &Path, triple: &str, destination: &Path) -> Result<()> {
@@ -26,7 +27,9 @@ struct Builder<'a> {
 
 impl Builder<'_> {
     fn fill(&self, destination: &Path) -> io::Result<()> {
-        for (name, text) in xgcc_runtime::HEADERS {
+        let intrinsics =
+            TargetFacts::from_triple(self.triple).map(|target| xgcc_intrinsics::headers(target.architecture));
+        for (name, text) in xgcc_runtime::HEADERS.iter().chain(intrinsics.unwrap_or_default()) {
             write(&destination.join("include").join(name), text)?;
         }
         for (name, text) in library::SOURCES {

@@ -52,7 +52,7 @@ impl Expander<'_> {
             let input = state.subject.input.canonicalize();
             PathBuf::from(&lasting_name).canonicalize().is_ok_and(|path| input.is_ok_and(|input| input == path))
         };
-        let is_kept = self.command_line.has("save-temps") && !would_replace_input();
+        let is_kept = self.command_line.has("save-temps*") && !would_replace_input();
         let name = match earlier {
             Some((_, _, name)) => name.clone(),
             None if is_kept => lasting_name,

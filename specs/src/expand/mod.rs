@@ -267,7 +267,7 @@ impl<'a> Expander<'a> {
     }
 
     fn uses_pipes(&self) -> bool {
-        self.command_line.has("pipe") && !self.command_line.has("save-temps")
+        self.command_line.has("pipe") && !self.command_line.has("save-temps*")
     }
 }
 

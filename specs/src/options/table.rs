@@ -17,7 +17,9 @@ pub const OPTIONS: &[OptionRow] = &[
     flag("syntax-only", "Check the source and write nothing."),
     option("pipe", "Connect the stages by pipes."),
     option("save-temps", "Keep the intermediate files."),
-    option("save-temps=obj", "").role(AliasOf("-save-temps")),
+    option("save-temps=obj -save-temps", "").role(AliasOf("-save-temps")),
+    option("save-temps=cwd", "Keep them in the current directory."),
+    flag("integrated-as", "Assemble with xgcc-as; -fno- runs the system's as."),
     option("v", "Show the commands as they run."),
     option("-verbose", "").role(AliasOf("-v")),
     option("###", "Show the commands and run none."),
@@ -28,8 +30,33 @@ pub const OPTIONS: &[OptionRow] = &[
     option("-sysroot=", "Find headers and libraries under this root.").takes(Joined).last_wins(),
     option("-sysroot", "").takes(Separate).role(AliasOf("--sysroot=")),
 
+    // GCC's long spellings
+    option("-compile", "").role(AliasOf("-c")),
+    option("-assemble", "").role(AliasOf("-S")),
+    option("-preprocess", "").role(AliasOf("-E")),
+    option("-pipe", "").role(AliasOf("-pipe")),
+    option("-pie", "").role(AliasOf("-pie")),
+    option("-static-pie", "").role(AliasOf("-static-pie")),
+    option("-debug", "").role(AliasOf("-g")),
+    option("-optimize -optimize=", "").role(AliasOf("-O")),
+    option("-no-warnings", "").role(AliasOf("-w")),
+    option("-all-warnings", "").role(AliasOf("-Wall")),
+    option("-extra-warnings", "").role(AliasOf("-Wextra")),
+    option("-dumpmachine", "").role(AliasOf("-dumpmachine")),
+    option("-dumpversion", "").role(AliasOf("-dumpversion")),
+    option("-output -output=", "").takes(Separate).role(AliasOf("-o")),
+    option("-language -language=", "").takes(Separate).role(AliasOf("-x")),
+    option("-define-macro -define-macro=", "").takes(Separate).role(AliasOf("-D")),
+    option("-undefine-macro -undefine-macro=", "").takes(Separate).role(AliasOf("-U")),
+    option("-include -include=", "").takes(Separate).role(AliasOf("-include")),
+    option("-imacros -imacros=", "").takes(Separate).role(AliasOf("-imacros")),
+    option("-include-directory -include-directory=", "").takes(Separate).role(AliasOf("-I")),
+    option("-library-directory -library-directory=", "").takes(Separate).role(AliasOf("-L")),
+    option("-entry -entry=", "").takes(Separate).role(AliasOf("-e")),
+
     // Questions
     option("-help -version", "Describe this program."),
+    option("-help= -target-help", "").role(AliasOf("--help")),
     option("dumpspecs", "Print the specs in force."),
     option("dumpmachine dumpversion dumpfullversion", "Print the target, or the version of GCC that we match."),
     option("print-targets", "List the targets."),
@@ -43,6 +70,8 @@ pub const OPTIONS: &[OptionRow] = &[
     option("I", "Search this directory for headers.").takes(JoinedOrSeparate),
     option("iquote isystem idirafter", "Search here for quoted, system or last-resort headers.").takes(Separate),
     option("include imacros", "Read this file, or only its macros, first.").takes(Separate),
+    option("isysroot", "Find only the standard headers under this root.").takes(Separate).last_wins(),
+    option("fmacro-prefix-map= ffile-prefix-map=", "Given OLD=NEW, rewrite the start of file names.").takes(Joined),
     option("nostdinc", "Do not search the standard header directories."),
     option("undef", "Predefine no system macros."),
     option("trigraphs", "Replace trigraphs."),
@@ -66,7 +95,7 @@ pub const OPTIONS: &[OptionRow] = &[
     option("std=", "Choose the standard.").last_wins().values(Values::OneOf(
         "c89 c90 c99 c9x c11 c1x c17 c18 c2x c23 gnu89 gnu90 gnu99 gnu9x gnu11 gnu1x gnu17 gnu18 gnu2x gnu23 \
          iso9899:1990 iso9899:199409 iso9899:1999 iso9899:199x iso9899:2011 iso9899:2017 iso9899:2018")),
-    option("-std=", "").role(AliasOf("-std=")),
+    option("-std -std=", "").takes(Separate).role(AliasOf("-std=")),
     option("ansi -ansi", "The same as -std=c90.").role(AliasOf("-std=c90")),
     option("pedantic pedantic-errors", "Warn about, or reject, what the standard forbids."),
     option("Wpedantic -pedantic", "").role(AliasOf("-pedantic")),
@@ -118,6 +147,9 @@ pub const OPTIONS: &[OptionRow] = &[
     flag("function-sections data-sections", "Give each function or variable its own section."),
     flag("plt omit-frame-pointer inline", "Use the PLT; free the frame pointer; inline functions."),
 
+    flag("jump-tables", "Let a switch jump through a table."),
+    flag("asynchronous-unwind-tables unwind-tables", "Describe each function's frame for unwinders."),
+
     // Processors
     option("march=", "Use the instructions of this processor or architecture.").last_wins(),
     option("mcpu=", "The same, unless -march= is given.").last_wins().only_for("aarch64"),
@@ -125,6 +157,7 @@ pub const OPTIONS: &[OptionRow] = &[
     flag("sse3 ssse3 sse4 sse4.1 sse4.2 avx avx2 fma f16c popcnt lzcnt bmi bmi2 movbe cx16 aes pclmul sha crc32 \
           rdrnd rdseed adx xsave prfchw clflushopt clwb fsgsbase vaes vpclmulqdq",
          "Use this part of the x86 instruction set.").prefix("-m").only_for("x86_64"),
+    flag("red-zone", "Let a leaf function keep data below the stack pointer.").prefix("-m").only_for("x86_64"),
     option("mcmodel=medlow mcmodel=medany", "Choose RISC-V's code model.").row_wins().only_for("riscv64"),
     flag("relax", "Let the linker shorten RISC-V code.").prefix("-m").only_for("riscv64"),
 
@@ -153,6 +186,7 @@ pub const OPTIONS: &[OptionRow] = &[
     option("nostdlib nostartfiles nodefaultlibs nolibc", "Leave out standard start files or libraries."),
     option("static-libgcc shared-libgcc", "Choose the form of the support library.").row_wins(),
     option("rdynamic s", "Export all symbols; strip them."),
+    option("n N t", "Pass the linker's option of this name."),
     option("T u z e", "Give the linker a script, needed symbol, keyword or entry.").takes(Separate),
     option("Ttext= Tdata= Tbss=", ""),
     flag("use-ld=", "Choose the linker.").values(Values::OneOf("bfd gold lld mold")),
@@ -161,8 +195,11 @@ pub const OPTIONS: &[OptionRow] = &[
     option("g g0 g1 g2 g3 ggdb ggdb0 ggdb1 ggdb2 ggdb3 gdwarf gdwarf-2 gdwarf-3 gdwarf-4 gdwarf-5 gz gz= \
             gstrict-dwarf gcolumn-info gno-column-info grecord-gcc-switches gno-record-gcc-switches \
             fdebug-prefix-map=", "No debug information is written.").support(Ignored),
-    option("msse msse2 mmmx mfpmath=sse masm=att mred-zone mieee-fp m80387 mhard-float \
-            maccumulate-outgoing-args mno-avx512f mno-mmx mno-stv mabi=sysv",
+    option("msse msse2 mmmx mfpmath=sse masm=att mieee-fp m80387 mhard-float \
+            maccumulate-outgoing-args mno-mmx mno-stv mabi=sysv mfxsr msahf mtls-dialect=gnu mno-ms-bitfields \
+            mskip-rax-setup mvzeroupper mno-vzeroupper minline-all-stringops mprefer-vector-width= mprefer-avx128 \
+            mbranch-cost= mstringop-strategy= mno-3dnow mno-sse4a mno-fma4 mno-xop mno-tbm mno-rtm mno-avx512f \
+            mindirect-branch=keep mfunction-return=keep mno-stackrealign",
            "What xgcc does anyway on x86-64.").support(Ignored).only_for("x86_64"),
     option("mcmodel=small momit-leaf-frame-pointer mno-omit-leaf-frame-pointer",
            "Tuning, and the one code model.").support(Ignored).only_for("x86_64 aarch64"),
@@ -173,6 +210,10 @@ pub const OPTIONS: &[OptionRow] = &[
     option("mtune= fcf-protection=none fno-sanitize= \
             fno-lto",
            "Tuning, or what xgcc does anyway.").support(Ignored),
+    option("no-canonical-prefixes pass-exit-codes static-libstdc++ nostdinc++ Q Qn Qy fpch-preprocess fpch-deps \
+            frecord-gcc-switches fno-record-gcc-switches freg-struct-return fno-gnu-unique fpermissive fno-rtti",
+           "They concern GCC's own workings, or C++.").support(Ignored),
+    option("dumpbase dumpbase-ext dumpdir", "Dumps are named after the output.").takes(Separate).support(Ignored),
     option("-param -param=", "Tunes GCC's passes.").takes(Separate).support(Ignored),
     option("fdump-ipa- fopt-info fsave-optimization-record", "Reports on GCC's passes.")
         .takes(OptionallyJoined).support(Ignored),
@@ -181,7 +222,7 @@ pub const OPTIONS: &[OptionRow] = &[
     flag("cx-limited-range float-store excess-precision=",
          "Arithmetic stays exact.").support(Ignored).negated(Ignored),
     flag("aggressive-loop-optimizations align-functions align-functions= align-jumps align-jumps= align-labels \
-          align-labels= align-loops align-loops= allow-store-data-races asynchronous-unwind-tables auto-inc-dec \
+          align-labels= align-loops align-loops= allow-store-data-races auto-inc-dec \
           branch-count-reg caller-saves code-hoisting combine-stack-adjustments compare-elim conserve-stack \
           cprop-registers crossjumping cse-follow-jumps dce defer-pop devirtualize dse early-inlining \
           expensive-optimizations fat-lto-objects finite-loops forward-propagate function-cse gcse \
@@ -189,7 +230,7 @@ pub const OPTIONS: &[OptionRow] = &[
           if-conversion2 indirect-inlining inline-functions inline-functions-called-once inline-limit= \
           inline-small-functions ipa-bit-cp ipa-cp ipa-cp-clone ipa-icf ipa-modref ipa-pta ipa-pure-const ipa-ra \
           ipa-reference ipa-sra ipa-vrp ira-algorithm= ira-loop-pressure ira-region= ira-share-spill-slots \
-          isolate-erroneous-paths-dereference ivopts jump-tables live-range-shrinkage loop-interchange \
+          isolate-erroneous-paths-dereference ivopts live-range-shrinkage loop-interchange \
           loop-unroll-and-jam lto lto= lto-partition= merge-all-constants merge-constants modulo-sched \
           move-loop-invariants optimize-sibling-calls optimize-strlen partial-inlining peel-loops peephole \
           peephole2 predictive-commoning prefetch-loop-arrays printf-return-value random-seed= ree \
@@ -202,9 +243,13 @@ pub const OPTIONS: &[OptionRow] = &[
           tree-loop-ivcanon tree-loop-optimize tree-loop-vectorize tree-partial-pre tree-phiprop tree-pre tree-pta \
           tree-reassoc tree-scev-cprop tree-sink tree-slp-vectorize tree-slsr tree-sra tree-switch-conversion \
           tree-tail-merge tree-ter tree-vectorize tree-vrp unit-at-a-time unroll-all-loops unroll-loops \
-          unswitch-loops unwind-tables use-linker-plugin var-tracking var-tracking-assignments \
+          unswitch-loops use-linker-plugin var-tracking var-tracking-assignments \
           variable-expansion-in-unroller vect-cost-model vect-cost-model= web whole-program \
-          loop-parallelize-all tree-parallelize-loops= sched-stalled-insns sched2-use-superblocks",
+          loop-parallelize-all tree-parallelize-loops= sched-stalled-insns sched2-use-superblocks \
+          graphite graphite-identity loop-block loop-nest-optimize loop-strip-mine devirtualize-speculatively \
+          inline-atomics ipa-profile ipa-stack-alignment limit-function-alignment lifetime-dse sched-interblock \
+          sched-spec simd-cost-model= split-ivs-in-unroller tree-builtin-call-dce tree-cselim tree-lrs \
+          version-loops-for-strides dwarf2-cfi-asm strict-volatile-bitfields",
          "Pure tuning.").support(Ignored).negated(Ignored),
 
     // Refused. The negative of each flag is what xgcc does anyway.
@@ -215,10 +260,10 @@ pub const OPTIONS: &[OptionRow] = &[
           analyzer plugin=", "Instrumentation and analysis.").support(Refused).negated(Ignored),
     flag("openmp openmp-simd openacc gnu-tm non-call-exceptions signaling-nans \
           plan9-extensions split-stack pcc-struct-return \
-          leading-underscore wide-exec-charset= macro-prefix-map= file-prefix-map= \
+          leading-underscore wide-exec-charset= \
           directives-only", "Other meanings for the source.").support(Refused).negated(Ignored),
     option("traditional traditional-cpp I- p pg -coverage", "Traditional mode and profiling.").support(Refused),
-    option("m16 m32 mx32 mabi= mcmodel= mfpmath= masm= mavx512f mno-sse mno-sse2 mno-red-zone mno-80387 \
+    option("m16 m32 mx32 mabi= mcmodel= mfpmath= masm= mavx512f mno-sse mno-sse2 mno-80387 \
             mbig-endian mbranch-protection= mstrict-align mgeneral-regs-only mms-bitfields", "Other processors and conventions.").support(Refused),
 ];
 
