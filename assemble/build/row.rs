@@ -143,6 +143,7 @@ fn parse_operand(word: &str, variant: Variant) -> Result<(u32, Role), String> {
         "m" => Role::RegisterOrMemory,
         "b" => Role::Both,
         "o" => Role::InOpcode,
+        "s" => Role::SegmentInOpcode,
         "v" => Role::InVex,
         "i" => Role::InImmediate,
         "-" => Role::Implied,

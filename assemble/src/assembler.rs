@@ -6,7 +6,7 @@ use xgcc_support::{Architecture, CpuFeatures, TargetFacts};
 
 use crate::cpu::{self, Cpu};
 use crate::cursor::Cursor;
-use crate::directives::{Conditionals, Macros};
+use crate::directives::{Conditionals, Macros, RegisterAliases};
 use crate::dwarf::{Frames, LineTable};
 use crate::fixup::Fixup;
 use crate::message::{Line, Messages, Result};
@@ -91,6 +91,7 @@ pub(crate) struct Assembler<'a> {
     pub line_table: LineTable,
     pub macros: Macros,
     pub conditionals: Conditionals,
+    pub register_aliases: RegisterAliases,
     pub messages: Messages,
     /// The statement being assembled; within a macro, the statement that invoked it.
     pub line: Line,
@@ -116,6 +117,7 @@ impl<'a> Assembler<'a> {
             line_table: LineTable::default(),
             macros: Macros::default(),
             conditionals: Conditionals::default(),
+            register_aliases: RegisterAliases::default(),
             messages,
             line: Line::default(),
             source_name: None,

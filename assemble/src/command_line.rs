@@ -4,15 +4,15 @@ use std::io::{Read, Write};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use clap::Parser;
+use clap::{Args, Parser};
 use xgcc_support::{TargetFacts, ice};
 
 use crate::{Options, Source, assemble};
 
 const PROGRAM: &str = "xgcc-as";
 
-/// Build systems look for these words and a version number.
-const BANNER: &str = concat!("xgcc-as ", env!("CARGO_PKG_VERSION"), ", compatible with GNU assembler version 2.40");
+/// Build systems take the first two words for the dialect, and the last for its version.
+const BANNER: &str = concat!("GNU assembler (compatible; xgcc-as ", env!("CARGO_PKG_VERSION"), ") version 2.40");
 
 /// The assembler of xgcc.
 #[derive(Parser)]
@@ -29,7 +29,7 @@ struct Arguments {
     /// Assemble 64-bit code, as is the default
     #[arg(long = "64")]
     is_64_bit: bool,
-    /// arch=NAME, or for RISC-V relax or no-relax
+    /// arch=NAME; for x86-64 syntax=intel; for RISC-V relax or no-relax
     #[arg(short = 'm', value_name = "FLAG")]
     machine_flags: Vec<String>,
     /// For RISC-V: pic or no-pic
@@ -47,6 +47,8 @@ struct Arguments {
     /// Mark the object as needing an executable stack
     #[arg(long)]
     execstack: bool,
+    #[command(flatten)]
+    _without_effect: WithoutEffect,
     /// Print no warnings
     #[arg(short = 'W', long)]
     no_warn: bool,
@@ -59,6 +61,26 @@ struct Arguments {
     /// Print the version and stop
     #[arg(long)]
     version: bool,
+}
+
+/// Options that ask for what is done anyway, or for nothing that a program can tell.
+#[derive(Args)]
+struct WithoutEffect {
+    /// L: little-endian
+    #[arg(short = 'E', value_parser = ["L"])]
+    byte_order: Option<String>,
+    /// Accepted; lines come only from .loc
+    #[arg(short = 'g', long, aliases = ["gdwarf-2", "gdwarf2", "gdwarf-3", "gdwarf-4", "gdwarf-5"])]
+    gen_debug: bool,
+    /// Accepted
+    #[arg(long, aliases = ["nocompress-debug-sections", "traditional-format", "strip-local-absolute"])]
+    warn: bool,
+    /// Accepted
+    #[arg(short = 'Q', value_parser = ["y", "n"])]
+    identify: Option<String>,
+    /// Accepted
+    #[arg(long, aliases = ["debug-prefix-map", "generate-missing-build-notes"], num_args = 0..=1, require_equals = true)]
+    compress_debug_sections: Vec<String>,
 }
 
 /// Runs the assembler as the process's arguments say.
@@ -90,6 +112,9 @@ fn run(arguments: &Arguments) -> Result<bool, String> {
         return Err(format!("the input and the output are both {}", arguments.output.display()));
     }
     let mut sources = vec![Source { name: "--defsym".to_owned(), text: arguments.defsym.join("\n").into() }];
+    if arguments.machine_flags.iter().any(|flag| flag == "syntax=intel") {
+        sources.push(Source { name: "-msyntax".to_owned(), text: ".intel_syntax".into() });
+    }
     for path in
         arguments.inputs.iter().map(PathBuf::as_path).chain(arguments.inputs.is_empty().then_some(Path::new("-")))
     {
@@ -99,8 +124,11 @@ fn run(arguments: &Arguments) -> Result<bool, String> {
     eprint!("{}", outcome.messages);
     let Some(object) = outcome.object else { return Ok(false) };
     let path = &arguments.output;
-    let written =
-        if path == Path::new("-") { std::io::stdout().write_all(&object) } else { std::fs::write(path, object) };
+    let written = if path == Path::new("-") {
+        std::io::stdout().write_all(&object).and_then(|()| std::io::stdout().flush())
+    } else {
+        std::fs::write(path, object)
+    };
     written.map(|()| true).map_err(|error| format!("can't write {}: {error}", path.display()))
 }
 
@@ -114,6 +142,8 @@ fn options(arguments: &Arguments) -> Result<Options, String> {
         match flag.split_once('=').unwrap_or((flag, "")) {
             ("arch" | "cpu", name) => target.choose_processor(name)?,
             ("relax" | "no-relax", "") => allows_relaxation = flag == "relax",
+            ("syntax", "att" | "intel") | ("naked-reg" | "little-endian", "") | ("abi", "lp64" | "lp64d") => {}
+            ("tune" | "isa-spec" | "x86-used-note", _) | ("relax-relocations", "yes") => {}
             _ => return Err(format!("unrecognized option '-m{flag}'")),
         }
     }

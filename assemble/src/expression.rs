@@ -7,6 +7,8 @@ use crate::symbol::Definition;
 use crate::value::{Operator, Value};
 
 const DEEPEST_NESTING: u32 = 500;
+/// How tightly `+` and `-` bind.
+const ADDITION: u8 = 4;
 
 impl Assembler<'_> {
     #[inline]
@@ -15,6 +17,11 @@ impl Assembler<'_> {
             Some(number) => Ok(Value::number(number)),
             None => self.binary_expression(cursor, 1, 0),
         }
+    }
+
+    /// An expression up to its first addition or subtraction.
+    pub fn term(&mut self, cursor: &mut Cursor) -> Result<Value> {
+        self.binary_expression(cursor, ADDITION + 1, 0)
     }
 
     /// An expression whose value must be known at once.
@@ -169,8 +176,8 @@ fn operator_at(cursor: &mut Cursor) -> Option<(Operator, u8, usize)> {
         (b'!', _) => (Operator::OrNot, 5, 1),
         (b'&', _) => (Operator::And, 5, 1),
         (b'^', _) => (Operator::Xor, 5, 1),
-        (b'+', _) => (Operator::Add, 4, 1),
-        (b'-', _) => (Operator::Subtract, 4, 1),
+        (b'+', _) => (Operator::Add, ADDITION, 1),
+        (b'-', _) => (Operator::Subtract, ADDITION, 1),
         _ => return None,
     })
 }

@@ -160,7 +160,7 @@ impl Assembler<'_> {
             if self.cpu.treatment(kind, value.modifier) == Treatment::ThreadLocal {
                 self.symbols[id].kind = elf::STT_TLS;
             }
-            name = Some(self.symbols.name(id));
+            name = Some((self.symbols.name(id), addend));
         }
         Ok(Relocation { offset, kind: self.cpu.relocation(kind, value.modifier, name)?, referent, addend })
     }

@@ -199,6 +199,18 @@ impl Sections {
         Place { section, offset: self[section].bytes.len() as u32, fragments: self[section].fragments.len() as u32 }
     }
 
+    /// The end, less the zeroes that round up the size of a section of code.
+    pub fn end_before_filling(&self, section: SectionId) -> Place {
+        let end = self.end_of(section);
+        let is_filling = |last: &Fragment| matches!(last.kind, FragmentKind::Align { fill: Some(0), .. });
+        match self[section].fragments.last() {
+            Some(last) if last.offset == end.offset && is_filling(last) => {
+                Place { fragments: end.fragments - 1, ..end }
+            }
+            _ => end,
+        }
+    }
+
     /// The offset of `place` in its section, by the present sizes of the fragments.
     #[inline]
     pub fn address(&self, place: Place) -> u64 {

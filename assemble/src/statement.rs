@@ -51,7 +51,16 @@ impl Assembler<'_> {
                 }
                 _ if self.macros.is_defined(name) => return self.invoke_macro(name, cursor),
                 (Some(b'.'), _) => return self.directive(name, cursor),
-                _ => return self.cpu.instruction(self, name, cursor),
+                (_, b'.')
+                    if cursor.rest().starts_with(b".req")
+                        && cursor.rest().get(4).is_some_and(u8::is_ascii_whitespace) =>
+                {
+                    cursor.word();
+                    self.register_aliases.define(name, cursor.name()?);
+                    return Ok(());
+                }
+                _ if self.register_aliases.is_empty() => return self.cpu.instruction(self, name, cursor),
+                _ => return self.instruction_with_aliases(name, cursor),
             }
         }
     }

@@ -104,6 +104,11 @@ fn macros_and_conditionals() {
 }
 
 #[test]
+fn intel_syntax() {
+    compare("intel.s");
+}
+
+#[test]
 fn frames_and_lines() {
     compare("frames.s");
 }

@@ -16,6 +16,8 @@ fn faulty_instructions() {
     check("nop\nfrob %eax", "bad.s:2: Error: no such instruction: `frob'");
     check("movl %rax, %ecx", "operand type mismatch for `movl'");
     check("addq $0x80000000, %rax", "operand type mismatch");
+    check(".intel_syntax noprefix\ninc [rax]", "ambiguous operand size");
+    check(".intel_syntax noprefix\nadd eax, QWORD PTR [rax]", "operand type mismatch");
     check("movb %ah, %sil", "requiring a REX prefix");
     check("mov (%rax,%rsp), %eax", "not a valid base/index");
     check("loop 1f\n.skip 200\n1:", "bad.s:1: Error: value 200 is too large");

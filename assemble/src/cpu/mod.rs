@@ -26,6 +26,7 @@ pub(crate) fn for_architecture(architecture: Architecture) -> &'static dyn Cpu {
 pub(crate) struct State {
     aarch64: aarch64::State,
     riscv64: riscv64::State,
+    x86_64: x86_64::State,
 }
 
 /// How much of a field is left to the linker. Each case implies those before it.
@@ -90,6 +91,11 @@ pub(crate) trait Cpu {
     /// Carries out `name` if it is a directive of this CPU.
     fn directive(&self, assembler: &mut Assembler, name: &[u8], cursor: &mut Cursor) -> Option<Result>;
 
+    /// Whether a symbol that is set to `text` stands for a register.
+    fn is_register(&self, _assembler: &Assembler, _text: &[u8]) -> bool {
+        false
+    }
+
     /// Runs before the first statement.
     fn start(&self, _assembler: &mut Assembler) {}
 
@@ -126,8 +132,8 @@ pub(crate) trait Cpu {
         patch_number(kind, number, bytes)
     }
 
-    /// The ELF relocation type for a field; `symbol` is absent if the relocation refers to a section.
-    fn relocation(&self, kind: FixupKind, modifier: Option<Modifier>, symbol: Option<&[u8]>) -> Result<u32>;
+    /// The ELF relocation type for a field; `symbol`, a name and an addend, is absent if the relocation refers to a section.
+    fn relocation(&self, kind: FixupKind, modifier: Option<Modifier>, symbol: Option<(&[u8], i64)>) -> Result<u32>;
 
     fn dwarf_register(&self, name: &[u8]) -> Option<Register>;
 }

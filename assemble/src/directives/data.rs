@@ -4,6 +4,8 @@ use std::ffi::OsStr;
 use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 
+use rustc_apfloat::Float;
+
 use crate::assembler::Assembler;
 use crate::cursor::Cursor;
 use crate::expression::integer;
@@ -39,19 +41,14 @@ impl Assembler<'_> {
         })
     }
 
-    pub(super) fn floats<const N: usize>(
-        &mut self,
-        cursor: &mut Cursor,
-        encode: fn(&str) -> Option<[u8; N]>,
-    ) -> Result {
+    pub(super) fn floats<Format: Float>(&mut self, cursor: &mut Cursor) -> Result {
         self.list(cursor, |this, cursor| {
             cursor.peek();
             let text = show(cursor.take_while(|byte| byte.is_ascii_alphanumeric() || b"+-.".contains(&byte)));
             let digits = ["0f", "0d", "0r"].iter().find_map(|prefix| text.strip_prefix(prefix)).unwrap_or(&text);
-            this.sections
-                .current()
-                .bytes
-                .extend(encode(digits).ok_or_else(|| format!("bad floating-point number `{text}'"))?);
+            let number = digits.to_ascii_lowercase().replace("nan", "NaN").parse::<Format>();
+            let bits = number.map_err(|_| format!("bad floating-point number `{text}'"))?.to_bits();
+            this.sections.current().bytes.extend(&bits.to_le_bytes()[..Format::BITS / 8]);
             Ok(())
         })
     }
@@ -81,6 +78,23 @@ impl Assembler<'_> {
             bytes.extend(is_terminated.then_some(0));
             Ok(())
         })
+    }
+
+    /// `.string16` and its kin, which widen each byte to `size`.
+    pub(super) fn wide_strings(&mut self, size: usize, cursor: &mut Cursor) -> Result {
+        self.list(cursor, |this, cursor| {
+            for character in cursor.string()?.into_iter().chain([0]) {
+                this.sections.current().bytes.extend(&u64::from(character).to_le_bytes()[..size]);
+            }
+            Ok(())
+        })
+    }
+
+    /// `.nops size`
+    pub(super) fn no_operations(&mut self, cursor: &mut Cursor) -> Result {
+        let size = u16::try_from(self.number(cursor)?).map_err(|_| "the size is negative or above 65535")?;
+        self.cpu.write_padding(size.into(), &mut self.sections.current().bytes);
+        Ok(())
     }
 
     /// `.space count [, fill]`

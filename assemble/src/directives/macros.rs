@@ -96,7 +96,7 @@ impl Assembler<'_> {
         match name {
             b".macro" => return Some(self.define_macro(cursor)),
             b".purgem" => drop(self.macros.definitions.remove(&cursor.word().to_ascii_lowercase())),
-            b".rept" => return Some(self.repeat(cursor)),
+            b".rept" | b".rep" => return Some(self.repeat(cursor)),
             b".irp" | b".irpc" => return Some(self.iterate(name == b".irpc", cursor)),
             b".include" => return Some(self.include(cursor)),
             b".altmacro" | b".noaltmacro" => self.macros.is_alternate = name == b".altmacro",
@@ -164,7 +164,8 @@ impl Assembler<'_> {
             )
             .into());
         }
-        let text = self.macros.substitute(&body, &parameters);
+        let body = self.declare_locals(&body, &mut parameters);
+        let text = self.macros.substitute(body, &parameters);
         self.macros.invocations += 1;
         let open_conditionals = self.conditionals.depth();
         self.read_nested(&text, None)?;
@@ -172,6 +173,22 @@ impl Assembler<'_> {
             self.conditionals.unwind(open_conditionals);
         }
         Ok(())
+    }
+
+    /// Under `.altmacro`, each name on the `LOCAL` lines that open a body stands for a new label. Gives the rest.
+    fn declare_locals<'b>(&self, body: &'b [u8], parameters: &mut Vec<Parameter>) -> &'b [u8] {
+        let mut cursor = self.cursor(body);
+        loop {
+            let rest = cursor.rest();
+            if !self.macros.is_alternate || !cursor.word().eq_ignore_ascii_case(b"local") {
+                return rest;
+            }
+            for name in cursor.rest_of_statement().split(|&byte| byte == b',') {
+                let value = format!(".LL{}_{}", self.macros.invocations, parameters.len()).into();
+                parameters.push(Parameter { name: name.trim_ascii().to_vec(), value, ..Parameter::default() });
+            }
+            drop(cursor.end_statement());
+        }
     }
 
     /// One argument and the comma after it. A blank ends it too, unless it is in parentheses or beside an operator.
@@ -265,7 +282,7 @@ impl Assembler<'_> {
 }
 
 fn repeated_body<'a>(cursor: &mut Cursor<'a>) -> Result<&'a [u8]> {
-    body(cursor, &[b".rept", b".irp", b".irpc"], b".endr")
+    body(cursor, &[b".rept", b".rep", b".irp", b".irpc"], b".endr")
 }
 
 /// The statements after the current one, up to the `closer` that matches it. The cursor is left after the closer.

@@ -1,14 +1,17 @@
 //! The directives that all CPUs share: the list here, and one module for each family.
 
+mod aliases;
 mod conditionals;
 mod data;
 mod macros;
 mod sections;
 mod symbols;
 
+pub(crate) use aliases::RegisterAliases;
 pub(crate) use conditionals::Conditionals;
 pub(crate) use macros::Macros;
 use object::elf;
+use rustc_apfloat::ieee::{Double, Half, Single, X87DoubleExtended};
 
 use crate::assembler::Assembler;
 use crate::cursor::Cursor;
@@ -20,17 +23,24 @@ impl Assembler<'_> {
     pub fn directive(&mut self, name: &[u8], cursor: &mut Cursor) -> Result {
         match name {
             [b'.', b'c', b'f', b'i', b'_', rest @ ..] => self.frame_directive(rest, cursor),
-            b".byte" => self.integers(1, cursor),
-            b".short" | b".value" | b".hword" | b".2byte" => self.integers(2, cursor),
-            b".long" | b".int" | b".4byte" => self.integers(4, cursor),
+            b".byte" | b".dc.b" => self.integers(1, cursor),
+            b".short" | b".value" | b".hword" | b".2byte" | b".dc.w" | b".dc" => self.integers(2, cursor),
+            b".long" | b".int" | b".4byte" | b".dc.l" => self.integers(4, cursor),
             b".quad" | b".8byte" | b".dc.a" => self.integers(8, cursor),
             b".word" => self.integers(self.cpu.description().word_size, cursor),
             b".octa" => self.wide_integers(cursor),
-            b".float" | b".single" => self.floats(cursor, |text| text.parse().map(f32::to_le_bytes).ok()),
-            b".double" => self.floats(cursor, |text| text.parse().map(f64::to_le_bytes).ok()),
+            b".hfloat" | b".float16" => self.floats::<Half>(cursor),
+            b".float" | b".single" | b".dc.s" => self.floats::<Single>(cursor),
+            b".double" | b".dc.d" => self.floats::<Double>(cursor),
+            b".tfloat" | b".dc.x" => self.floats::<X87DoubleExtended>(cursor),
             b".uleb128" | b".sleb128" => self.leb128_numbers(name == b".sleb128", cursor),
-            b".ascii" | b".asciz" | b".string" => self.strings(name != b".ascii", cursor),
-            b".zero" | b".skip" | b".space" => self.space(cursor),
+            b".ascii" | b".asciz" | b".string" | b".string8" => self.strings(name != b".ascii", cursor),
+            b".string16" => self.wide_strings(2, cursor),
+            b".string32" => self.wide_strings(4, cursor),
+            b".string64" => self.wide_strings(8, cursor),
+            b".nops" => self.no_operations(cursor),
+            b".nop" => self.cpu.instruction(self, b"nop", cursor),
+            b".zero" | b".skip" | b".space" | b".ds.b" | b".dcb.b" => self.space(cursor),
             b".fill" => self.fill(cursor),
             b".org" => self.move_origin(cursor),
             b".incbin" => self.include_binary(cursor),
@@ -51,13 +61,22 @@ impl Assembler<'_> {
             b".internal" => self.for_each_symbol(cursor, |symbol| symbol.visibility = elf::STV_INTERNAL),
             b".type" => self.symbol_type(cursor),
             b".size" => self.symbol_size(cursor),
-            b".set" | b".equ" | b".equiv" => self.set(name != b".equiv", cursor),
+            b".set" | b".equ" => self.set(true, cursor),
+            b".equiv" | b".eqv" => self.set(false, cursor),
+            b".unreq" => cursor.name().map(|name| self.register_aliases.remove(name)),
             b".comm" | b".lcomm" | b".tls_common" => self.common(name, cursor),
             b".weakref" => self.weak_reference(cursor),
             b".symver" => self.symbol_version(cursor),
             b".file" => self.file_directive(cursor),
             b".loc" => self.location_directive(cursor),
             b".error" => Err(show(&cursor.string()?).into_owned().into()),
+            b".err" | b".abort" => Err(format!("{} encountered", show(name)).into()),
+            b".print" => cursor.string().map(|text| println!("{}", show(&text))),
+            // These are about listings and stabs, of which there are none.
+            b".list" | b".nolist" | b".eject" | b".title" | b".sbttl" | b".psize" | b".func" | b".endfunc" => {
+                cursor.rest_of_statement();
+                Ok(())
+            }
             b".warning" => cursor.string().map(|text| self.warn(&show(&text))),
             _ => self.control_directive(name, cursor),
         }

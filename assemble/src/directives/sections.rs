@@ -7,6 +7,8 @@ use crate::cursor::Cursor;
 use crate::message::{Result, show};
 use crate::section::{Attributes, SectionId, SectionKey};
 
+const SHF_X86_64_LARGE: u32 = 1 << 28;
+
 impl Assembler<'_> {
     /// `.text`, `.data` or `.bss`, with an optional subsection.
     pub(super) fn standard_section(&mut self, name: &str, cursor: &mut Cursor) -> Result {
@@ -35,11 +37,17 @@ impl Assembler<'_> {
             has_more = cursor.accept(b',');
         }
         if has_more {
-            attributes.flags |= section_flags(cursor.quoted()?)?;
+            let letters = cursor.quoted()?;
+            attributes.flags |= section_flags(letters)?;
+            if letters.contains(&b'?') {
+                let current = self.sections.current();
+                (key.group, attributes.is_comdat) = (current.key.group.clone(), current.attributes.is_comdat);
+            }
             if cursor.accept(b',') {
                 attributes.kind = self.section_type(cursor)?;
             }
             self.section_details(&mut key, &mut attributes, cursor)?;
+            attributes.flags |= if key.group.is_some() { elf::SHF_GROUP } else { 0 };
         }
         if saves_selection {
             self.sections.stack.push(self.sections.selection);
@@ -130,6 +138,8 @@ fn section_flags(letters: &[u8]) -> Result<u32> {
                 b'e' => elf::SHF_EXCLUDE,
                 b'o' => elf::SHF_LINK_ORDER,
                 b'R' => elf::SHF_GNU_RETAIN,
+                b'l' => SHF_X86_64_LARGE,
+                b'?' => 0,
                 _ => return Err(format!("unknown section flag `{}'", letter as char).into()),
             })
     })

@@ -73,6 +73,14 @@ impl Assembler<'_> {
         if name == b"." {
             return self.move_origin(cursor);
         }
+        let mut ahead = *cursor;
+        let text = ahead.rest_of_statement();
+        if self.cpu.is_register(self, text) || self.register_aliases.contains(text) {
+            self.register_aliases.define(name, text);
+            *cursor = ahead;
+            return Ok(());
+        }
+        self.register_aliases.remove(name);
         let (id, value) = (self.symbols.named(name), self.expression(cursor)?);
         self.symbols.equate(id, value)
     }
@@ -116,10 +124,14 @@ impl Assembler<'_> {
         if !versioned_name.contains(&b'@') {
             return Err(format!("missing version name in `{}'", show(&versioned_name)).into());
         }
-        let removes_original = cursor.accept(b',');
-        if removes_original && cursor.word() != b"remove" {
-            return Err("only `remove' may follow a version".into());
+        let treatment = if cursor.accept(b',') { cursor.word() } else { b"" };
+        match treatment {
+            b"" | b"remove" => {}
+            b"local" => self.symbols[symbol].binding = Binding::Local,
+            b"hidden" => self.symbols[symbol].visibility = elf::STV_HIDDEN,
+            _ => return Err("only `local', `hidden' or `remove' may follow a version".into()),
         }
+        let removes_original = treatment == b"remove";
         self.symbols.versions.push(Version { symbol, versioned_name, removes_original });
         Ok(())
     }

@@ -146,8 +146,8 @@ impl Assembler<'_> {
             self.write_row(&previous, &row, step);
             (previous, reached, reached_label, views) = (row, address, label, views + 1);
         }
-        let end = self.symbols.anonymous(Definition::Label(self.sections.end_of(section)));
-        let step = self.known_step(reached_label, end, self.sections[section].size() as i64 - reached);
+        let end = self.symbols.anonymous(Definition::Label(self.sections.end_before_filling(section)));
+        let step = self.known_step(reached_label, end, self.locate(end)?.offset - reached);
         self.emit_operation(gimli::DW_LNS_advance_pc, step);
         self.emit_bytes(&[0, 1, gimli::DW_LNE_end_sequence.0]);
         Ok(())

@@ -39,3 +39,9 @@ end:
 	.local local
 	.comm local, 100000, 32
 	.lcomm small, 3
+
+	.data
+	.string16 "wide"
+	.tfloat	1.1, -inf
+	.hfloat	0.3
+	.dc.w	1, 2

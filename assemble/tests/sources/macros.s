@@ -47,3 +47,15 @@ label\@: .byte \n
 item&value: .byte value
 	.endm
 	numbered %index+1
+
+	.set	counter, %r10
+	lea	8(counter,counter,2), counter
+	.altmacro
+	.macro	spin count
+	LOCAL	again
+again:	dec	count
+	jnz	again
+	.endm
+	spin	counter
+	spin	counter
+	.noaltmacro

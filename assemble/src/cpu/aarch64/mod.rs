@@ -25,6 +25,8 @@ use reader::Reference;
 pub(super) use text::State;
 
 const NOP: u32 = 0xD503_201F;
+/// Marks a function that preserves other registers than the standard ones.
+const STO_VARIANT_PCS: u8 = 0x80;
 const FIRST_DWARF_VECTOR: u32 = 64;
 
 pub(super) struct AArch64;
@@ -69,6 +71,10 @@ impl Cpu for AArch64 {
             b".xword" | b".dword" => assembler.integers(8, cursor),
             b".ltorg" | b".pool" => text::write_pool(assembler),
             b".arch" | b".cpu" | b".arch_extension" => cursor.loose_name().map(drop),
+            b".variant_pcs" => cursor.name().map(|name| {
+                let id = assembler.symbols.named(name);
+                assembler.symbols[id].visibility |= STO_VARIANT_PCS;
+            }),
             b".inst" => assembler.list(cursor, |assembler, cursor| {
                 text::begin_instruction(assembler)?;
                 assembler.number(cursor).map(|word| text::end_instruction(assembler, word as u32))
@@ -107,7 +113,7 @@ impl Cpu for AArch64 {
         Ok(())
     }
 
-    fn relocation(&self, kind: FixupKind, _: Option<Modifier>, _: Option<&[u8]>) -> Result<u32> {
+    fn relocation(&self, kind: FixupKind, _: Option<Modifier>, _: Option<(&[u8], i64)>) -> Result<u32> {
         relocation::select(kind).ok_or_else(|| "this value cannot be represented by a relocation".into())
     }
 

@@ -28,6 +28,8 @@ pub(super) enum Emission {
     Plain,
     Uncompressed,
     Compressed,
+    /// Compressed unless it copies zero.
+    Move,
     /// A branch or jump whose form depends on the distance.
     Branch,
     /// The word is the `jalr` after an `auipc`.
@@ -54,7 +56,8 @@ impl Emitter<'_, '_> {
         }
         match emission {
             Emission::Plain => self.plain(word),
-            Emission::Uncompressed => self.assembler.emit_bytes(&word.to_le_bytes()),
+            Emission::Move if word & (31 * S1) != 0 => self.plain(word),
+            Emission::Uncompressed | Emission::Move => self.assembler.emit_bytes(&word.to_le_bytes()),
             Emission::Compressed => {
                 let short = compress(word).filter(|_| self.settings.compresses());
                 self.assembler.emit_bytes(&short.ok_or("this instruction cannot be compressed here")?.to_le_bytes())

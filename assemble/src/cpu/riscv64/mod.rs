@@ -156,7 +156,7 @@ impl Cpu for RiscV64 {
         }
     }
 
-    fn relocation(&self, kind: FixupKind, _: Option<Modifier>, _: Option<&[u8]>) -> Result<u32> {
+    fn relocation(&self, kind: FixupKind, _: Option<Modifier>, _: Option<(&[u8], i64)>) -> Result<u32> {
         match (kind.usage, kind.size, kind.is_pc_relative) {
             (0, 4, false) => Ok(R_RISCV_32),
             (0, 8, false) => Ok(R_RISCV_64),

@@ -21,6 +21,7 @@ const ESCAPE: u8 = 4;
 const NO_BASE: u8 = 5;
 
 const LOAD_EFFECTIVE_ADDRESS: u8 = 0x8D;
+const FIRST_SEGMENT_PUSH: u8 = 0xA0;
 
 /// The operands, sorted into the fields of the encoding.
 #[derive(Default)]
@@ -47,6 +48,9 @@ pub(super) fn encode(assembler: &mut Assembler, form: &Form, operands: &[Operand
         return Ok(());
     }
     let fields = Fields::gather(form, operands, &mut prefixes);
+    if form.roles[0] == Role::SegmentInOpcode && fields.opcode < FIRST_SEGMENT_PUSH {
+        return Err("only `%fs' and `%gs' can be pushed and popped".into());
+    }
     let bytes = &mut assembler.sections.current().bytes;
     if form.scheme == Scheme::Legacy {
         write_legacy_prefixes(form, &fields, &mut prefixes, bytes)?;
@@ -103,6 +107,7 @@ impl<'a> Fields<'a> {
                     fields.opcode += number & 7;
                     fields.extend(number, REX_B);
                 }
+                Role::SegmentInOpcode => fields.opcode += number * 8,
                 Role::InVex => fields.in_vex = number,
                 Role::InImmediate | Role::SignedByte => fields.trailing += 1,
                 Role::Immediate(size) | Role::Relative(size) => fields.trailing += size,
@@ -241,6 +246,7 @@ fn load_usage(form: &Form, has_rex: bool) -> Usage {
 /// Immediates, and whatever else comes last.
 #[inline]
 fn write_trailing(assembler: &mut Assembler, form: &Form, operands: &[Operand]) {
+    assembler.sections.current().bytes.extend(form.tail);
     for (operand, &role) in operands.iter().zip(&form.roles) {
         match (role, operand.kind) {
             (Role::SignedByte, _) => assembler.sections.current().bytes.push(operand.value.constant as u8),
@@ -258,7 +264,6 @@ fn write_trailing(assembler: &mut Assembler, form: &Form, operands: &[Operand]) 
             _ => {}
         }
     }
-    assembler.sections.current().bytes.extend(form.tail);
 }
 
 /// The two, three and three bits of a ModR/M or SIB byte.

@@ -51,6 +51,8 @@ pub enum Role {
     Both,
     /// The low bits of the opcode.
     InOpcode,
+    /// The middle bits of the opcode, which can name only `%fs` and `%gs`.
+    SegmentInOpcode,
     /// The `vvvv` field of the VEX prefix.
     InVex,
     /// The high bits of a final byte.
@@ -102,7 +104,7 @@ pub struct Form {
     pub opcode: u8,
     /// The `reg` field, if no operand supplies it.
     pub extension: u8,
-    /// A fixed last byte.
+    /// A fixed byte after the opcode and the address.
     pub tail: Option<u8>,
 }
 

@@ -1,9 +1,8 @@
 //! Parses an instruction with its prefixes and chooses its form.
 
-use super::encode;
 use super::form::{Form, MOST_OPERANDS};
 use super::operand::Operand;
-use super::table;
+use super::{encode, intel, table};
 use crate::assembler::Assembler;
 use crate::cursor::Cursor;
 use crate::message::{Result, show};
@@ -52,7 +51,11 @@ impl Prefixes {
 /// instruction: prefix* [mnemonic [operand (`,` operand)*]]
 pub(super) fn assemble(assembler: &mut Assembler, first_word: &[u8], cursor: &mut Cursor) -> Result {
     let (mut prefixes, mut mnemonic) = (Prefixes::default(), first_word);
+    let uses_intel_syntax = assembler.cpu_state.x86_64.uses_intel_syntax;
     let mut forms = loop {
+        if uses_intel_syntax {
+            mnemonic = intel::respelled(mnemonic).unwrap_or(mnemonic);
+        }
         if let Some(forms) = table::forms(mnemonic) {
             break forms;
         }
@@ -61,15 +64,20 @@ pub(super) fn assemble(assembler: &mut Assembler, first_word: &[u8], cursor: &mu
             prefixes.write(&mut assembler.sections.current().bytes);
             return Ok(());
         }
+        cursor.accept(b'/');
         mnemonic = cursor.word();
     };
     let mut operands = [Operand::default(); MOST_OPERANDS];
+    if uses_intel_syntax {
+        let (count, form) = intel::read(assembler, mnemonic, cursor, &mut operands)?;
+        return encode::encode(assembler, form, &operands[..count], prefixes);
+    }
     let mut count = 0;
     while if count == 0 { !cursor.at_end_of_statement() } else { cursor.accept(b',') } {
         operands.get_mut(count).ok_or("too many operands")?.parse(assembler, cursor)?;
         count += 1;
     }
-    let classes = operands.map(|operand| operand.class);
+    let classes = classes_of(&operands);
     match forms.find(|form| accepts(form, classes)) {
         Some(form) => encode::encode(assembler, form, &operands[..count], prefixes),
         None => Err(format!("operand type mismatch for `{}'", show(mnemonic)).into()),
@@ -77,7 +85,12 @@ pub(super) fn assemble(assembler: &mut Assembler, first_word: &[u8], cursor: &mu
 }
 
 #[inline]
-fn accepts(form: &Form, classes: [u32; MOST_OPERANDS]) -> bool {
+pub(super) fn classes_of(operands: &[Operand; MOST_OPERANDS]) -> [u32; MOST_OPERANDS] {
+    std::array::from_fn(|number| operands[number].class)
+}
+
+#[inline]
+pub(super) fn accepts(form: &Form, classes: [u32; MOST_OPERANDS]) -> bool {
     form.classes.iter().zip(classes).all(|(&wanted, given)| wanted & given != 0 || wanted | given == 0)
 }
 
@@ -89,7 +102,11 @@ fn prefix(name: &[u8]) -> Option<u8> {
         b"data16" => Prefixes::OPERAND_SIZE,
         b"addr32" => Prefixes::ADDRESS_SIZE,
         b"rex" => 0x40,
-        b"rex64" | b"rex.w" => 0x48,
+        b"rex64" => 0x48,
+        [b'r', b'e', b'x', b'.', letters @ ..] => {
+            let bit = |letter| b"bxrw".iter().position(|known| known == letter).map(|place| 1 << place);
+            letters.iter().try_fold(0x40, |prefix, letter| Some(prefix | bit(letter)?))?
+        }
         b"notrack" => 0x3E,
         [letter, b's'] => Prefixes::SEGMENTS[b"ecsdfg".iter().position(|candidate| candidate == letter)?],
         _ => return None,

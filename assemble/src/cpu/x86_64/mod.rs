@@ -1,4 +1,4 @@
-//! x86-64 in AT&T syntax.
+//! x86-64 in AT&T syntax, into which `intel` translates the other.
 //!
 //! `operand` parses operands and classifies them, `table` finds the first form of the mnemonic that takes those
 //! classes, and `encode` writes it. The forms come from the files in `instructions/`, compiled by the build script.
@@ -6,6 +6,7 @@
 mod encode;
 mod form;
 mod instruction;
+mod intel;
 mod operand;
 mod register;
 mod relocation;
@@ -42,6 +43,11 @@ const NOPS: [&[u8]; 12] = [
 /// Padding of this many bytes is quicker to jump over than to run through.
 const SHORTEST_SKIPPED_PADDING: usize = 88;
 
+#[derive(Default)]
+pub(super) struct State {
+    uses_intel_syntax: bool,
+}
+
 pub(super) struct X86_64;
 
 impl Cpu for X86_64 {
@@ -67,15 +73,29 @@ impl Cpu for X86_64 {
         instruction::assemble(assembler, mnemonic, cursor)
     }
 
-    fn directive(&self, _: &mut Assembler, name: &[u8], cursor: &mut Cursor) -> Option<Result> {
+    fn directive(&self, assembler: &mut Assembler, name: &[u8], cursor: &mut Cursor) -> Option<Result> {
         match name {
-            b".code64" | b".att_syntax" | b".arch" => {
-                cursor.loose_name().ok();
-                Some(Ok(()))
+            b".code64" | b".arch" | b".att_mnemonic" | b".operand_check" | b".sse_check" => {
+                _ = cursor.rest_of_statement()
             }
-            b".code16" | b".code32" | b".intel_syntax" => Some(Err(format!("{} is not supported", show(name)).into())),
-            _ => None,
+            b".att_syntax" if cursor.word() == b"noprefix" => {
+                return Some(Err("AT&T syntax needs the `%' prefix".into()));
+            }
+            b".att_syntax" | b".intel_syntax" => {
+                cursor.word();
+                assembler.cpu_state.x86_64.uses_intel_syntax = name == b".intel_syntax";
+            }
+            b".code16" | b".code16gcc" | b".code32" => {
+                return Some(Err(format!("{} is not supported", show(name)).into()));
+            }
+            _ => return None,
         }
+        Some(Ok(()))
+    }
+
+    fn is_register(&self, assembler: &Assembler, text: &[u8]) -> bool {
+        let is_bare = || assembler.cpu_state.x86_64.uses_intel_syntax && register::Register::named(text).is_some();
+        text.starts_with(b"%") || is_bare()
     }
 
     fn branch_size(&self, form: u32, distance: Option<i64>) -> u64 {
@@ -115,7 +135,7 @@ impl Cpu for X86_64 {
         modifier.map_or(Treatment::Resolve, relocation::treatment)
     }
 
-    fn relocation(&self, kind: FixupKind, modifier: Option<Modifier>, symbol: Option<&[u8]>) -> Result<u32> {
+    fn relocation(&self, kind: FixupKind, modifier: Option<Modifier>, symbol: Option<(&[u8], i64)>) -> Result<u32> {
         relocation::select(kind, modifier, symbol)
             .ok_or_else(|| "this value cannot be represented by a relocation".into())
     }

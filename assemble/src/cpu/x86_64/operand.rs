@@ -69,7 +69,7 @@ impl Operand {
         Ok(())
     }
 
-    /// memory: expression | [expression] `(` [base] [`,` [index] [`,` scale]] `)`
+    /// memory: expression | [expression] `(` [base] [`,` [index] [`,` scale]] `)` | `(%dx)`, which is a port
     #[inline]
     fn parse_memory(&mut self, segment: Option<u8>, assembler: &mut Assembler, cursor: &mut Cursor) -> Result {
         let mut memory = Memory { segment, ..Memory::default() };
@@ -79,6 +79,11 @@ impl Operand {
         }
         self.class = MEMORY | ADDRESS;
         if cursor.accept(b'(') {
+            if cursor.rest().starts_with(b"%dx)") {
+                cursor.advance(4);
+                (self.class, self.kind) = (DX, Kind::Immediate);
+                return Ok(());
+            }
             self.class = memory.parse_registers(assembler, cursor)?;
             cursor.expect(b')')?;
         }
@@ -91,39 +96,50 @@ impl Memory {
     /// Returns the class of the operand.
     #[inline]
     fn parse_registers(&mut self, assembler: &mut Assembler, cursor: &mut Cursor) -> Result<u32> {
-        const INVALID: &str = "not a valid base/index expression";
-        let (mut sizes, mut class) = (0, MEMORY);
+        let mut base = None;
         if cursor.peek() == b'%' {
             self.is_rip_relative = cursor.rest().get(1..4).is_some_and(|name| name.eq_ignore_ascii_case(b"rip"));
             if self.is_rip_relative {
                 cursor.advance(4);
                 return Ok(MEMORY);
             }
-            let base = register(cursor)?;
-            (self.base, sizes) = (Some(base.number), base.class);
+            base = Some(register(cursor)?);
         }
+        let (mut index, mut factor) = (None, 1);
         if cursor.accept(b',') {
             if cursor.peek() == b'%' {
-                let index = register(cursor)?;
-                self.index = Some(index.number);
-                match index.class {
-                    vector if vector & XMM != 0 => class = XMM_INDEXED,
-                    vector if vector & YMM != 0 => class = YMM_INDEXED,
-                    _ if index.number == 4 => return Err(INVALID.into()),
-                    general => sizes |= general,
-                }
+                index = Some(register(cursor)?);
                 cursor.accept(b',');
             }
-            self.scale = match if cursor.peek() == b')' { 1 } else { assembler.number(cursor)? } {
-                scale @ (1 | 2 | 4 | 8) => scale.ilog2() as u8,
-                _ => return Err("expecting scale factor of 1, 2, 4, or 8".into()),
-            };
+            if cursor.peek() != b')' {
+                factor = assembler.number(cursor)?;
+            }
+        }
+        self.set_registers(base, index, factor)
+    }
+
+    /// Returns the class of the operand.
+    #[inline]
+    pub fn set_registers(&mut self, base: Option<Register>, index: Option<Register>, factor: i64) -> Result<u32> {
+        const INVALID: &str = "not a valid base/index expression";
+        let (mut sizes, mut class) = (base.map_or(0, |base| base.class), MEMORY);
+        match index {
+            None => {}
+            Some(index) if index.class & XMM != 0 => class = XMM_INDEXED,
+            Some(index) if index.class & YMM != 0 => class = YMM_INDEXED,
+            Some(index) if index.number == 4 => return Err(INVALID.into()),
+            Some(index) => sizes |= index.class,
         }
         match sizes & !(ACCUMULATOR << 2 | ACCUMULATOR << 3) {
             0 | R64 => {}
             R32 => self.is_narrow = true,
             _ => return Err(INVALID.into()),
         }
+        if !matches!(factor, 1 | 2 | 4 | 8) {
+            return Err("expecting scale factor of 1, 2, 4, or 8".into());
+        }
+        (self.base, self.index) = (base.map(|base| base.number), index.map(|index| index.number));
+        self.scale = factor.ilog2() as u8;
         Ok(class)
     }
 }
@@ -132,19 +148,25 @@ impl Memory {
 #[inline]
 fn register(cursor: &mut Cursor) -> Result<Register> {
     cursor.advance(1);
+    let mut start = *cursor;
+    named_register(cursor)?.ok_or_else(|| format!("bad register name `%{}'", show(start.word())).into())
+}
+
+/// Reads a word, and gives the register that it names.
+#[inline]
+pub(super) fn named_register(cursor: &mut Cursor) -> Result<Option<Register>> {
     let name = cursor.word();
     let found = Register::named(name).or_else(|| Register::named(&name.to_ascii_lowercase()));
-    let register = found.ok_or_else(|| format!("bad register name `%{}'", show(name)))?;
-    if register.class & FLOAT == 0 || !cursor.accept(b'(') {
-        return Ok(register);
-    }
+    let Some(register) = found.filter(|register| register.class & FLOAT != 0 && cursor.accept(b'(')) else {
+        return Ok(found);
+    };
     let &[digit @ b'0'..=b'7'] = cursor.word() else { return Err("bad floating-point register".into()) };
     cursor.expect(b')')?;
-    Ok(if digit == b'0' { register } else { Register { class: FLOAT, number: digit - b'0', ..register } })
+    Ok(Some(if digit == b'0' { register } else { Register { class: FLOAT, number: digit - b'0', ..register } }))
 }
 
 #[inline]
-fn immediate_class(value: Value) -> u32 {
+pub(super) fn immediate_class(value: Value) -> u32 {
     let Some(number) = value.as_number() else { return IMMEDIATE | SIGNED_LONG };
     let when = |holds: bool, class: u32| if holds { class } else { 0 };
     let is_byte = i8::try_from(number).is_ok();

@@ -56,7 +56,7 @@ pub(super) fn treatment(modifier: Modifier) -> Treatment {
 }
 
 /// The relocation type for a field, if there is one.
-pub(super) fn select(kind: FixupKind, modifier: Option<Modifier>, symbol: Option<&[u8]>) -> Option<u32> {
+pub(super) fn select(kind: FixupKind, modifier: Option<Modifier>, symbol: Option<(&[u8], i64)>) -> Option<u32> {
     let is_used_as = |usage: Usage| kind.usage == usage as u16;
     if let Some(Operator(_, _, narrow, wide)) = modifier.map(|modifier| &OPERATORS[usize::from(modifier.0)]) {
         let selected = match (kind.size, *narrow) {
@@ -69,11 +69,13 @@ pub(super) fn select(kind: FixupKind, modifier: Option<Modifier>, symbol: Option
         };
         return Some(selected).filter(|&selected| selected != R_X86_64_NONE);
     }
-    let is_table = symbol == Some(b"_GLOBAL_OFFSET_TABLE_");
+    let is_table = symbol.is_some_and(|(name, _)| name == b"_GLOBAL_OFFSET_TABLE_");
+    // Only the start of a function has an entry in the procedure linkage table.
+    let is_start = symbol.is_some_and(|(_, addend)| addend == -4);
     Some(match (kind.size, kind.is_pc_relative) {
         (4, true) if is_table => R_X86_64_GOTPC32,
         (8, true) if is_table => R_X86_64_GOTPC64,
-        (4, true) if is_used_as(Usage::Branch) && symbol.is_some() => R_X86_64_PLT32,
+        (4, true) if is_used_as(Usage::Branch) && is_start => R_X86_64_PLT32,
         (4, false) if is_used_as(Usage::SignExtended) => R_X86_64_32S,
         (1, false) => R_X86_64_8,
         (2, false) => R_X86_64_16,
