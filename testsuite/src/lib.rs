@@ -2,11 +2,13 @@
 
 pub mod abi;
 pub mod bench;
+pub mod bootstrap;
 pub mod case;
-mod corpus;
+pub mod corpus;
 mod dejagnu;
 pub mod platform;
 mod process;
+pub mod projects;
 pub mod session;
 pub mod suite;
 mod summary;

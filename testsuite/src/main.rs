@@ -5,7 +5,7 @@ use clap::{Parser, Subcommand};
 use std::process::ExitCode;
 use xgcc_testsuite::case::Compiler;
 use xgcc_testsuite::platform::Platform;
-use xgcc_testsuite::{abi, bench, session};
+use xgcc_testsuite::{abi, bench, bootstrap, corpus, projects, session};
 
 /// Runs xgcc's test suites and its benchmark.
 #[derive(Parser)]
@@ -28,6 +28,12 @@ enum Action {
     Abi(abi::Options),
     /// Build and run seven real programs, beside gcc
     Bench(bench::Options),
+    /// Build real projects with their own build systems and run their tests, beside gcc
+    Projects(projects::Options),
+    /// Build compilers with themselves and compare the stages
+    Bootstrap(bootstrap::Options),
+    /// Fetch a Debian source package into the cache and print its folder
+    Source { package: String },
 }
 
 fn main() -> Result<ExitCode> {
@@ -45,6 +51,12 @@ fn main() -> Result<ExitCode> {
     let succeeded = match arguments.action {
         Action::Run(options) => session::run(&compiler, &options)?,
         Action::Abi(options) => abi::run(&compiler, &options)?,
+        Action::Projects(options) => projects::run(&compiler, &options)?,
+        Action::Bootstrap(options) => bootstrap::run(&compiler, &options)?,
+        Action::Source { package } => {
+            println!("{}", corpus::debian_source(&package)?.display());
+            true
+        }
         Action::Bench(options) => bench::run(&compiler, &options)?,
     };
     Ok(if succeeded { ExitCode::SUCCESS } else { ExitCode::FAILURE })

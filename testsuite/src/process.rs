@@ -74,6 +74,12 @@ pub fn run_checked(command: &mut Command) -> Result<Finished> {
     Ok(finished)
 }
 
+/// The command as the value of a variable such as `CC`.
+pub fn words(command: &Command) -> String {
+    let program = command.get_program().display().to_string();
+    command.get_args().fold(program, |words, word| format!("{words} {}", word.display()))
+}
+
 /// Keeps a runaway from filling the disk or the memory, or from spinning on if the harness is interrupted.
 fn restrain(id: libc::pid_t, time: Duration) {
     let limits = [

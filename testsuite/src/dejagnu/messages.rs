@@ -56,7 +56,7 @@ pub fn first_difference(
     allows_excess: bool,
     by_wording: bool,
 ) -> Result<Option<String>> {
-    let messages: Vec<_> = output.lines().filter_map(parse).collect();
+    let messages: Vec<_> = output.lines().filter(|line| !is_about_trampolines(line)).filter_map(parse).collect();
     let mut is_accounted_for = vec![false; messages.len()];
     for expectation in expected {
         let pattern = by_wording.then(|| tcl::regex(&expectation.pattern)).transpose()?;
@@ -96,6 +96,11 @@ impl ExpectedMessage {
     fn has_place_of(&self, message: &Message) -> bool {
         (self.line == 0 || self.line == message.line) && (self.kind == Kind::Any || self.kind == message.kind)
     }
+}
+
+/// The linker warns of every program that takes the address of a nested function, whichever compiler made it.
+fn is_about_trampolines(line: &str) -> bool {
+    line.contains(": requires executable stack")
 }
 
 fn parse(whole: &str) -> Option<Message<'_>> {

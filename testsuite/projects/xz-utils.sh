@@ -1,0 +1,1 @@
+package=xz-utils needs='automake libtool autopoint' headers=config.h
