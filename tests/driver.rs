@@ -122,10 +122,10 @@ fn a_full_disk_is_reported_and_its_device_is_left_alone() {
     // Through a link, so that a fault here cannot remove the device itself.
     std::os::unix::fs::symlink("/dev/full", project.path("full")).unwrap();
     for stage in ["-E", "-S", "-c", "-pie"] {
+        assert_eq!(project.files(), ["full", "main.c"]);
         assert!(project.xgcc(&[stage, "main.c", "-o", "full"], 1).contains("No space left"), "{stage}");
         assert!(project.xgcc(&[stage, "main.c", "-o", "missing/file"], 1).contains("missing/file"), "{stage}");
     }
-    assert_eq!(project.files(), ["full", "main.c"]);
 }
 
 #[test]

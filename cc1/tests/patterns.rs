@@ -84,7 +84,12 @@ impl Machine {
         let mut module = Module::default();
         let symbol = module.symbols.push(SymbolData::external("symbol", SymbolFlags::FUNCTION));
         let options = Options { unwind_tables: false, ..Options::new(false, false) };
-        let mut sampler = Sampler { context: &Context::new(self.target, facts, &module, &options), symbol, state: 1 };
+        let mut sampler = Sampler {
+            context: &Context::new(self.target, facts, &module, &options),
+            symbol,
+            state: 1,
+            is_modest: false,
+        };
         let mut instances = Vec::new();
         for &pattern in patterns {
             for constraints in pattern.alternatives().chain(pattern.operands.is_empty().then_some(&[][..])) {
@@ -152,11 +157,14 @@ struct Sampler<'a> {
     context: &'a Context<'a>,
     symbol: SymbolId,
     state: u64,
+    /// All constants of this instance are 0 or 1, as the choice among variants of an instruction needs.
+    is_modest: bool,
 }
 
 impl Sampler<'_> {
     fn instance(&mut self, pattern: &'static Pattern, constraints: &[Constraint], isa: Isa) -> Option<String> {
         let mut operands: Vec<Operand> = Vec::new();
+        self.is_modest = self.below(4) == 0;
         for (info, constraint) in pattern.operands.iter().zip(constraints) {
             let tied = constraint.tied.and_then(|other| operands.get(usize::from(other)).copied());
             operands.push(tied.or_else(|| (0..200).find_map(|_| self.operand(info, constraint, isa)))?);
@@ -212,8 +220,8 @@ impl Sampler<'_> {
     /// Small, or near a power of two, or a run of ones.
     fn integer(&mut self, mode: Mode) -> i64 {
         let (small, bit, shift) = (self.below(65) as i64, 1_i64 << self.below(63), self.below(63));
-        let value =
-            self.pick(&[0, small % 2, small % 6, small, small & 48, -small, bit, bit - 1, !bit, (bit - 1) << shift]);
+        let value = self.pick(&[0, small % 6, small, small & 48, -small, bit, bit - 1, !bit, (bit - 1) << shift]);
+        let value = if self.is_modest { small % 2 } else { value };
         match mode {
             Mode::Void => value,
             _ if mode.is_integer() => mode.truncate(value),
@@ -230,7 +238,8 @@ impl Sampler<'_> {
             1 => Address { index, scale: self.pick(&[1, 2, 4, 8]), ..Address::in_register(base?) },
             _ => Address::in_register(base?),
         };
-        let offset = if address.anchor.is_symbolic() { i32::max(offset, 0) } else { offset };
+        // GNU `as` leaves the high part of an addend in a field that the linker overwrites.
+        let offset = if address.anchor.is_symbolic() { offset & 0xff } else { offset };
         let address = Address { offset, is_aligned: true, ..address };
         target.is_legitimate_address(&address, mode, self.context.options).then_some(address)
     }
