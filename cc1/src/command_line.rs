@@ -182,8 +182,15 @@ impl Arguments {
             shared_library: self.is_on("PIC") || self.is_on("pic"),
             rounding_math: language.rounding_math,
             keeps_names: self.flags.iter().any(|flag| flag.starts_with("dump-tree-")),
+            reports_vectorized: self.asks_for_reports(&["", "-optimized", "-all"]),
+            reports_not_vectorized: self.asks_for_reports(&["-missed", "-all"]),
             byte_order: facts.byte_order,
         }
+    }
+
+    fn asks_for_reports(&self, kinds: &[&str]) -> bool {
+        let mut requests = self.flags.iter().filter_map(|flag| flag.strip_prefix("opt-info"));
+        requests.any(|rest| kinds.contains(&rest.strip_prefix("-vec").unwrap_or(rest)))
     }
 
     /// The strict dialects do not fuse operations unless they are asked to.

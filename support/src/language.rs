@@ -85,6 +85,8 @@ pub struct LanguageOptions {
     pub visibility: Visibility,
     /// `-finstrument-functions`: each function reports its entry and its exit.
     pub instrument_functions: bool,
+    /// `-ftrivial-auto-var-init=`: the byte that fills automatic variables without an initializer.
+    pub automatic_fill: Option<u8>,
     /// `-fsingle-precision-constant`: a floating constant without a suffix is a `float`.
     pub single_precision_constants: bool,
     /// `-finput-charset=`: what source files without a byte-order mark are written in.
@@ -122,6 +124,7 @@ impl Default for LanguageOptions {
             pack_struct: None,
             visibility: Visibility::Default,
             instrument_functions: false,
+            automatic_fill: None,
             single_precision_constants: false,
             input_charset: Charset::Utf8,
             execution_charset: Charset::Utf8,
@@ -189,6 +192,13 @@ impl LanguageOptions {
     fn apply_valued_flag(&mut self, name: &str, value: &str) -> Option<()> {
         match name {
             "visibility" => self.visibility = Visibility::from_name(value.as_bytes())?,
+            "trivial-auto-var-init" => {
+                self.automatic_fill = match value {
+                    "zero" => Some(0),
+                    "pattern" => Some(0xfe),
+                    _ => None,
+                }
+            }
             "input-charset" => self.input_charset = Charset::named(value)?,
             "exec-charset" => {
                 self.execution_charset = Charset::named(value).filter(|charset| charset.extends_ascii())?

@@ -39,6 +39,8 @@ bitflags! {
         const COLD = 1 << 9;
         /// Inlining made this call from one in another function.
         const INLINED_COPY = 1 << 10;
+        /// The callee must be inlined. If it has a library function's name it may do more, as under `_FORTIFY_SOURCE`.
+        const WRAPPED = 1 << 11;
     }
 }
 

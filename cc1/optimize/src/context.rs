@@ -26,6 +26,9 @@ pub struct Options {
     pub float: FloatLiberties,
     /// Whether SSA values remember their variables, for dumps.
     pub keeps_names: bool,
+    /// `-fopt-info-vec` and `-fopt-info-vec-missed`.
+    pub reports_vectorized: bool,
+    pub reports_not_vectorized: bool,
     pub byte_order: ByteOrder,
 }
 

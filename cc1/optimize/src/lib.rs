@@ -17,6 +17,7 @@ mod scalar;
 mod settle;
 mod ssa_update;
 mod transplant;
+mod vectorize;
 
 pub use analysis::profile::estimate_profile;
 pub use cleanup_cfg::cleanup_cfg;
@@ -61,3 +62,4 @@ pub use scalar::{
 };
 pub use settle::{report_surviving_calls, settle_questions};
 pub use transplant::compact;
+pub use vectorize::{vectorize_blocks, vectorize_loops};

@@ -123,6 +123,11 @@ pub struct FrameNeeds {
     pub is_dynamic: bool,
     /// A trampoline is built in it, so the stack must be executable.
     pub holds_code: bool,
+    /// The stack protector's word, and in the order of their numbers the slots that go just below it.
+    pub guard: Option<FrameSlot>,
+    pub buffers: Vec<FrameSlot>,
+    /// It leaves other frames without returning from them, which a shadow stack would notice.
+    pub makes_long_jumps: bool,
 }
 
 #[derive(Clone, Copy)]

@@ -41,6 +41,7 @@ pub fn lay_out_frame(body: &mut Body, context: &Context) {
     let layout = context.target.lay_out_frame(&request, context.options);
     let can_wrap = context.options.optimize
         && !request.has_frame_pointer
+        && !context.options.probes_frame_of(layout.adjustment)
         && (layout.adjustment != 0 || request.makes_calls || !request.saved.is_empty());
     let starts = if can_wrap { shrink_wrap(body, context, request.saved) } else { vec![body.entry()] };
     resolve_anchors(body, context, &offsets, &request, &layout);
@@ -65,7 +66,8 @@ pub fn lay_out_frame(body: &mut Body, context: &Context) {
 /// The offset of each slot among the locals, and their total size. Small slots come first, to have short offsets.
 fn place_slots(body: &Body, context: &Context) -> (SecondaryMap<FrameSlot, i32>, u64) {
     let mut slots: Vec<_> = body.frame.slots.iter().collect();
-    slots.sort_by_key(|(_, size)| size.bytes.max(16));
+    let is_buffer = |slot: &FrameSlot| body.frame.buffers.binary_search(slot).is_ok();
+    slots.sort_by_key(|(slot, size)| (body.frame.guard == Some(*slot), is_buffer(slot), size.bytes.max(16)));
     let (mut offsets, mut end) = (SecondaryMap::with_capacity(slots.len()), 0u64);
     for (slot, size) in slots {
         let start = end.next_multiple_of(size.align.clamp(1, context.registers.stack_alignment).into());

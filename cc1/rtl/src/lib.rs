@@ -19,6 +19,7 @@ mod emit;
 mod expand;
 mod extension;
 mod frame;
+mod hardening;
 mod hoist;
 mod layout;
 mod liveness;
@@ -46,6 +47,7 @@ pub use emit::{Argument, Call, Comparison, Emitter, Permutation, Words, mode_of}
 pub use expand::{TargetCapabilities, expand};
 pub use extension::remove_extensions;
 pub use frame::lay_out_frame;
+pub use hardening::{Hardening, mark_branch_targets, protect_stack};
 pub use hoist::hoist_invariants;
 pub use layout::reorder_blocks;
 pub use operand::{Address, Anchor, FrameSlot, Operand, Stability};

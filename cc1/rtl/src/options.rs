@@ -2,6 +2,8 @@
 
 use xgcc_gimple::TlsModel;
 
+use crate::Hardening;
+
 #[derive(Clone, Debug)]
 pub struct Options {
     pub optimize: bool,
@@ -16,6 +18,7 @@ pub struct Options {
     pub unwind_tables: bool,
     /// The most general model that any thread-local variable needs.
     pub tls_model: TlsModel,
+    pub hardening: Hardening,
     /// `-dp`: name each instruction's pattern in a comment.
     pub annotate_patterns: bool,
     /// `-fchecking`: prove each register allocation.
@@ -46,6 +49,7 @@ impl Options {
             data_sections: false,
             unwind_tables: true,
             tls_model: TlsModel::GlobalDynamic,
+            hardening: Hardening::default(),
             annotate_patterns: false,
             checking: false,
         }
@@ -70,7 +74,7 @@ impl Options {
             "tls-model=local-dynamic" => self.tls_model = TlsModel::LocalDynamic,
             "tls-model=initial-exec" => self.tls_model = TlsModel::InitialExec,
             "tls-model=local-exec" => self.tls_model = TlsModel::LocalExec,
-            _ => {}
+            _ => self.hardening.apply_flag(name, on),
         }
     }
 
@@ -78,6 +82,8 @@ impl Options {
     pub fn apply_machine_flag(&mut self, flag: &str) {
         if let "red-zone" | "no-red-zone" = flag {
             self.red_zone = flag == "red-zone";
+        } else if let Some(list) = flag.strip_prefix("branch-protection=") {
+            self.hardening.apply_branch_protection(list);
         }
     }
 

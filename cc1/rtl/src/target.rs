@@ -115,6 +115,8 @@ pub struct Syntax {
     pub loop_alignment: &'static str,
     /// Whether `{a|b}` in inline assembly chooses between dialects.
     pub has_dialects: bool,
+    /// The type of the ELF property that lists an object's protections of branches and returns, if there is one.
+    pub protection_property: Option<&'static str>,
 }
 
 #[derive(Clone, Copy)]
@@ -205,6 +207,8 @@ pub enum Cfi {
     /// The register is saved at this offset from the canonical frame address.
     Saved(Reg, i32),
     Restored(Reg),
+    /// Whether the return address has a signature.
+    Signed(bool),
 }
 
 /// All that stays the same while a unit is compiled.
@@ -226,6 +230,7 @@ pub struct Context<'a> {
     /// Set once a function has been output that needs it.
     pub(crate) needs_executable_stack: AtomicBool,
     pub(crate) needs_personality: AtomicBool,
+    pub(crate) makes_long_jumps: AtomicBool,
 }
 
 impl<'a> Context<'a> {
@@ -237,7 +242,7 @@ impl<'a> Context<'a> {
         let (description, registers) = (target.description(), target.registers());
         let reserved: RegSet =
             module.reserved_registers.iter().filter_map(|name| target.register_named(name)).collect();
-        let (needs_executable_stack, needs_personality) = Default::default();
+        let (needs_executable_stack, needs_personality, makes_long_jumps) = Default::default();
         Context {
             target,
             facts,
@@ -251,6 +256,7 @@ impl<'a> Context<'a> {
             cost: description.attribute("cost"),
             needs_executable_stack,
             needs_personality,
+            makes_long_jumps,
         }
     }
 

@@ -161,6 +161,7 @@ bitflags::bitflags! {
         /// From `optimize("no-strict-aliasing")`.
         const NO_STRICT_ALIASING = 1 << 34;
         const FORCE_ALIGN_ARG_POINTER = 1 << 35;
+        const UNINITIALIZED = 1 << 36;
     }
 }
 

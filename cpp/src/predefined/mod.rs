@@ -123,6 +123,24 @@ fn code_generation(definitions: &mut Definitions, options: &Options) {
     if let Some((name, value)) = protector.flatten() {
         definitions.define(name, value);
     }
+    control_flow_protection(definitions, options);
+}
+
+fn control_flow_protection(definitions: &mut Definitions, options: &Options) {
+    let protection = options.flags.iter().rev().find_map(|flag| match flag.as_str() {
+        "cf-protection" | "cf-protection=full" => Some(3),
+        "cf-protection=return" => Some(2),
+        "cf-protection=branch" => Some(1),
+        "cf-protection=none" | "no-cf-protection" => Some(0),
+        _ => None,
+    });
+    protection.filter(|&bits| bits != 0).into_iter().for_each(|bits| definitions.define("__CET__", bits));
+    let list = options.machine_flags.iter().rev().find_map(|flag| flag.strip_prefix("branch-protection="));
+    let has = |item| list.is_some_and(|list| list.split('+').any(|other| other == item));
+    definitions.announce(has("standard") || has("bti"), &["__ARM_FEATURE_BTI_DEFAULT"]);
+    if has("standard") || has("pac-ret") {
+        definitions.define("__ARM_FEATURE_PAC_DEFAULT", if has("leaf") { 5 } else { 1 });
+    }
 }
 
 /// The value of `__PIC__`, and whether the code is for an executable.

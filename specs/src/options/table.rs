@@ -150,6 +150,19 @@ pub const OPTIONS: &[OptionRow] = &[
     flag("jump-tables", "Let a switch jump through a table."),
     flag("asynchronous-unwind-tables unwind-tables", "Describe each function's frame for unwinders."),
 
+    // Hardening
+    flag("stack-protector stack-protector-strong stack-protector-all stack-protector-explicit",
+         "Guard the frames of functions with large buffers, with any, of all, or of those that ask."),
+    flag("stack-clash-protection", "Touch each page as the stack grows."),
+    flag("cf-protection", "Mark the targets of indirect branches, and suit a shadow stack.").only_for("x86_64"),
+    option("fcf-protection=", "The same, or a part of it.").values(Values::OneOf("full branch return none")).only_for("x86_64"),
+    option("fcf-protection=none fno-cf-protection", "What xgcc does anyway.").support(Ignored).only_for("aarch64 riscv64"),
+    option("mbranch-protection=", "Mark the targets of indirect branches, and sign return addresses.")
+        .values(Values::OneOf("none standard bti pac-ret pac-ret+leaf bti+pac-ret pac-ret+bti pac-ret+leaf+bti bti+pac-ret+leaf"))
+        .only_for("aarch64"),
+    option("ftrivial-auto-var-init=", "Fill automatic variables that have no initializer.")
+        .values(Values::OneOf("uninitialized zero pattern")),
+
     // Processors
     option("march=", "Use the instructions of this processor or architecture.").last_wins(),
     option("mcpu=", "The same, unless -march= is given.").last_wins().only_for("aarch64"),
@@ -162,6 +175,8 @@ pub const OPTIONS: &[OptionRow] = &[
     flag("relax", "Let the linker shorten RISC-V code.").prefix("-m").only_for("riscv64"),
 
     // Looking inside the compiler
+    option("fopt-info-vec fopt-info-vec-optimized fopt-info-vec-missed fopt-info-vec-all",
+           "Say what was vectorised, or why a loop was not."),
     flag("checking", "Verify the program after each pass."),
     option("fdump-tree- fdump-rtl-", "Dump the program after a pass, or after all.").takes(Joined),
     option("fdisable-tree- fdisable-rtl- fdisable-ipa-", "Leave out a pass.").takes(Joined),
@@ -203,11 +218,11 @@ pub const OPTIONS: &[OptionRow] = &[
            "What xgcc does anyway on x86-64.").support(Ignored).only_for("x86_64"),
     option("mcmodel=small momit-leaf-frame-pointer mno-omit-leaf-frame-pointer",
            "Tuning, and the one code model.").support(Ignored).only_for("x86_64 aarch64"),
-    option("mabi=lp64 mlittle-endian mbranch-protection=none moutline-atomics mno-outline-atomics \
+    option("mabi=lp64 mlittle-endian moutline-atomics mno-outline-atomics \
             mfix-cortex-a53-843419", "Tuning, or what xgcc does anyway on AArch64.").support(Ignored).only_for("aarch64"),
     option("mabi=lp64d misa-spec= mexplicit-relocs mno-explicit-relocs mno-save-restore msave-restore mdiv mfdiv mplt \
             msmall-data-limit=", "Tuning, or what xgcc does anyway on RISC-V.").support(Ignored).only_for("riscv64"),
-    option("mtune= fcf-protection=none fno-sanitize= \
+    option("mtune= fno-sanitize= \
             fno-lto",
            "Tuning, or what xgcc does anyway.").support(Ignored),
     option("no-canonical-prefixes pass-exit-codes static-libstdc++ nostdinc++ Q Qn Qy fpch-preprocess fpch-deps \
@@ -253,9 +268,7 @@ pub const OPTIONS: &[OptionRow] = &[
          "Pure tuning.").support(Ignored).negated(Ignored),
 
     // Refused. The negative of each flag is what xgcc does anyway.
-    flag("stack-protector stack-protector-all stack-protector-strong stack-protector-explicit stack-check \
-          stack-clash-protection cf-protection cf-protection= sanitize= trivial-auto-var-init= \
-          zero-call-used-regs=", "Hardening.").support(Refused).negated(Ignored),
+    flag("stack-check sanitize= zero-call-used-regs=", "Other hardening.").support(Refused).negated(Ignored),
     flag("profile-arcs test-coverage profile-generate profile-generate= profile-use profile-use= \
           analyzer plugin=", "Instrumentation and analysis.").support(Refused).negated(Ignored),
     flag("openmp openmp-simd openacc gnu-tm non-call-exceptions signaling-nans \
@@ -264,7 +277,7 @@ pub const OPTIONS: &[OptionRow] = &[
           directives-only", "Other meanings for the source.").support(Refused).negated(Ignored),
     option("traditional traditional-cpp I- p pg -coverage", "Traditional mode and profiling.").support(Refused),
     option("m16 m32 mx32 mabi= mcmodel= mfpmath= masm= mavx512f mno-sse mno-sse2 mno-80387 \
-            mbig-endian mbranch-protection= mstrict-align mgeneral-regs-only mms-bitfields", "Other processors and conventions.").support(Refused),
+            mbig-endian mstrict-align mgeneral-regs-only mms-bitfields", "Other processors and conventions.").support(Refused),
 ];
 
 const fn option(names: &'static str, help: &'static str) -> OptionRow {

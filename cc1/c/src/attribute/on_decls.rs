@@ -167,7 +167,8 @@ impl Parser<'_> {
                 }
                 self.notes[decl].cleanup = function;
             }
-            (Attribute::Uninitialized, Storage::Automatic) | (Attribute::TransparentUnion, Storage::Parameter) => {}
+            (Attribute::Uninitialized, Storage::Automatic) => self.unit[decl].flags |= DeclFlags::UNINITIALIZED,
+            (Attribute::TransparentUnion, Storage::Parameter) => {}
             (Attribute::Common, Storage::Static) => self.notes[decl].traits |= Traits::COMMON,
             (Attribute::Nocommon, Storage::Static) => self.notes[decl].traits |= Traits::NOT_COMMON,
             (Attribute::Noinit, Storage::Static) => {

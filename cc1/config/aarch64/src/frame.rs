@@ -2,7 +2,10 @@
 
 use xgcc_rtl::{Address, Cfi, Emitter, FrameLayout, FrameRequest, Mode, Operand, Reg};
 
-use crate::description::{FP, LR, RESTORE_PAIR_DF, RESTORE_PAIR_DI, SAVE_PAIR_DF, SAVE_PAIR_DI, SP};
+use crate::description::{
+    AUTHENTICATE_RETURN_ADDRESS, FP, LR, RESTORE_PAIR_DF, RESTORE_PAIR_DI, SAVE_PAIR_DF, SAVE_PAIR_DI,
+    SIGN_RETURN_ADDRESS, SP, X17,
+};
 use crate::registers::{GENERAL, VECTOR};
 
 /// One or two registers of a bank, which take 16 bytes of the save area.
@@ -35,6 +38,10 @@ pub fn lay_out(frame: &FrameRequest) -> FrameLayout {
 pub fn prologue(emitter: &mut Emitter, frame: &FrameRequest, layout: &FrameLayout) {
     let rows = rows(frame);
     let saved = 16 * rows.len() as i32;
+    if signs_return_address(emitter, &rows) {
+        emitter.push(SIGN_RETURN_ADDRESS, &[]);
+        emitter.cfi(Cfi::Signed(true));
+    }
     for (row, offset) in rows.iter().zip((0..).step_by(16)) {
         match row.registers[..] {
             [first, second] => {
@@ -61,12 +68,7 @@ pub fn prologue(emitter: &mut Emitter, frame: &FrameRequest, layout: &FrameLayou
         emitter.emit_move(Mode::DI, FP.into(), SP.into());
         emitter.cfi(Cfi::FrameAddress(FP, saved));
     }
-    if layout.adjustment != 0 {
-        emitter.add_constant(SP, SP, -i64::from(layout.adjustment));
-        if !frame.has_frame_pointer {
-            emitter.cfi(Cfi::FrameAddress(SP, layout.incoming_offset));
-        }
-    }
+    emitter.allocate_frame(layout.adjustment, X17, (!frame.has_frame_pointer).then_some(layout.incoming_offset));
 }
 
 pub fn epilogue(emitter: &mut Emitter, frame: &FrameRequest, layout: &FrameLayout) {
@@ -96,6 +98,16 @@ pub fn epilogue(emitter: &mut Emitter, frame: &FrameRequest, layout: &FrameLayou
         }
     }
     emitter.cfi(Cfi::FrameAddress(SP, 0));
+    if signs_return_address(emitter, &rows) {
+        emitter.push(AUTHENTICATE_RETURN_ADDRESS, &[]);
+        emitter.cfi(Cfi::Signed(false));
+    }
+}
+
+fn signs_return_address(emitter: &Emitter, rows: &[Row]) -> bool {
+    let hardening = emitter.context.options.hardening;
+    hardening.protects_returns
+        && (hardening.protects_leaf_returns || rows.iter().any(|row| row.registers.contains(&LR)))
 }
 
 fn on_stack(offset: i32) -> Operand {

@@ -35,6 +35,7 @@ static SYNTAX: Syntax = Syntax {
     function_alignment: ".p2align 4,,11",
     loop_alignment: ".p2align 3",
     has_dialects: false,
+    protection_property: Some("0xc0000000"),
 };
 
 impl Target for AArch64 {

@@ -3,7 +3,7 @@
 
 use xgcc_rtl::{Address, Cfi, Emitter, FrameLayout, FrameRequest, Mode, Operand, Reg};
 
-use crate::description::{RA, S0, SP};
+use crate::description::{RA, S0, SP, T1};
 use crate::registers::FLOAT;
 
 /// Compressed loads and stores reach this far from the stack pointer. A larger frame is made in two steps.
@@ -52,10 +52,7 @@ pub fn prologue(emitter: &mut Emitter, frame: &FrameRequest, layout: &FrameLayou
         emitter.add_constant(S0, SP, (first - frame.pretend_bytes as i32).into());
         emitter.cfi(Cfi::FrameAddress(S0, frame.pretend_bytes as i32));
     }
-    move_stack_pointer(emitter, first, whole);
-    if !frame.has_frame_pointer {
-        emitter.cfi(Cfi::FrameAddress(SP, whole));
-    }
+    emitter.allocate_frame((whole - first) as u32, T1, (!frame.has_frame_pointer).then_some(whole));
 }
 
 pub fn epilogue(emitter: &mut Emitter, frame: &FrameRequest, layout: &FrameLayout) {

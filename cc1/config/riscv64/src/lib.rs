@@ -25,8 +25,14 @@ use xgcc_rtl::{
 
 pub struct RiscV64;
 
-static SYNTAX: Syntax =
-    Syntax { comment: "#", instruction_alignment: 2, function_alignment: "", loop_alignment: "", has_dialects: false };
+static SYNTAX: Syntax = Syntax {
+    comment: "#",
+    instruction_alignment: 2,
+    function_alignment: "",
+    loop_alignment: "",
+    has_dialects: false,
+    protection_property: None,
+};
 
 impl Target for RiscV64 {
     fn description(&self) -> &'static Description {

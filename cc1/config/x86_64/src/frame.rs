@@ -3,7 +3,7 @@
 
 use xgcc_rtl::{Address, Cfi, Emitter, FrameLayout, FrameRequest, Mode, Operand, Options, Reg};
 
-use crate::description::{ADDDI3, BP, LEAVE, POP, PUSH, SP, SUBDI3};
+use crate::description::{ADDDI3, BP, LEAVE, POP, PUSH, R11, SP, SUBDI3};
 
 /// So many bytes below the stack pointer are safe from signal handlers.
 const RED_ZONE: u32 = 128;
@@ -41,7 +41,9 @@ pub fn prologue(emitter: &mut Emitter, frame: &FrameRequest, layout: &FrameLayou
             emitter.cfi(Cfi::FrameAddress(BP, depth));
         }
     }
-    if layout.adjustment != 0 {
+    if emitter.context.options.probes_frame_of(layout.adjustment) {
+        emitter.allocate_frame(layout.adjustment, R11, (!frame.has_frame_pointer).then_some(layout.incoming_offset));
+    } else if layout.adjustment != 0 {
         emitter.push(SUBDI3, &[SP.into(), SP.into(), i64::from(layout.adjustment).into()]);
         emitter.cfi(Cfi::FrameAddress(layout.base, layout.incoming_offset));
     }

@@ -37,6 +37,7 @@ static SYNTAX: Syntax = Syntax {
     function_alignment: ".p2align 4",
     loop_alignment: ".p2align 4",
     has_dialects: true,
+    protection_property: Some("0xc0000002"),
 };
 
 impl Target for X86_64 {
@@ -98,11 +99,12 @@ impl Target for X86_64 {
         variadic::next_argument(emitter, Address::in_register(list), passing, ty)
     }
 
-    /// `movabs $function, %r11; movabs $chain, %r10; jmp *%r11`.
+    /// `endbr64; movabs $function, %r11; movabs $chain, %r10; jmp *%r11`.
     fn init_trampoline(&self, emitter: &mut Emitter, buffer: Reg, function: Operand, chain: Operand) {
         let code =
             |bytes: [u8; 4], mode: Mode| (mode, Operand::Integer(mode.truncate(i32::from_le_bytes(bytes).into())));
         let pieces = [
+            code([0xf3, 0x0f, 0x1e, 0xfa], Mode::SI),
             code([0x49, 0xbb, 0, 0], Mode::HI),
             (Mode::DI, function),
             code([0x49, 0xba, 0, 0], Mode::HI),

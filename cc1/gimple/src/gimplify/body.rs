@@ -25,6 +25,8 @@ pub(super) struct Body<'g, 'a> {
     /// The static chain that `__builtin_call_with_static_chain` gives the next call.
     pub given_chain: Option<Value>,
     pub static_chain: Option<Value>,
+    /// The pointers being lowered may come before `__builtin_object_size`.
+    pub marks_members: bool,
     /// What the innermost `Modify` has read.
     pub old_value: Operand,
     pub cleanup: Option<tree::Cleanup>,
@@ -62,6 +64,7 @@ impl<'g, 'a> Body<'g, 'a> {
             result_address: None,
             given_chain: None,
             static_chain: None,
+            marks_members: false,
             old_value: Operand::Void,
             cleanup: None,
             stack_marks: FxHashMap::default(),

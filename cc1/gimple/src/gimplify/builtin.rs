@@ -1,7 +1,7 @@
 //! The builtins that are expanded inline, apart from atomics and checked arithmetic.
 
 use xgcc_support::{Builtin, ByteOrder};
-use xgcc_tree::{self as tree, Expr};
+use xgcc_tree::{self as tree, Expr, ExprKind};
 
 use super::body::Body;
 use super::expression::Operand;
@@ -34,7 +34,8 @@ impl Body<'_, '_> {
                     is_lower_bound: kind & 2 != 0,
                     is_dynamic: builtin == DynamicObjectSize,
                 };
-                self.ask(Question::ObjectSize(query), arguments[0], result, if query.is_lower_bound { 0 } else { -1 })
+                let unknown = if query.is_lower_bound { 0 } else { -1 };
+                self.marking_members(true, |body| body.ask(Question::ObjectSize(query), arguments[0], result, unknown))
             }
             VaArgPackLen => self.emit(Code::Pending(Question::ArgumentPackLength), result, &[]),
             Alloca => self.alloca(arguments[0], self.unit.target.biggest_alignment),
@@ -127,6 +128,30 @@ impl Body<'_, '_> {
             return self.emit(Code::Pending(question), ty, &[value]);
         }
         self.integer(ty, unknown)
+    }
+
+    pub fn marking_members<T>(&mut self, is_wanted: bool, lower: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = self.marks_members;
+        self.marks_members = is_wanted && self.unit.options.optimize;
+        let result = lower(self);
+        self.marks_members = outer;
+        result
+    }
+
+    /// Notes the size of a member on its address. The last member of a record may be longer than it says.
+    pub fn mark_member(&mut self, object: Expr, address: Value) -> Value {
+        let unit = self.unit;
+        if self.marks_members
+            && let ExprKind::Member { field, .. } = unit[object].kind
+            && unit[unit[field].record].fields().next_back() != Some(field)
+            && !unit[unit[field].record].is_union
+            && unit.types.element(unit[field].ty).is_some()
+            && let Some(size) = unit.types.constant_size(unit[field].ty).and_then(|size| u32::try_from(size).ok())
+            && size != 0
+        {
+            return self.emit(Code::Pending(Question::Member(size)), self.function.pointer_type, &[address]);
+        }
+        address
     }
 
     fn alloca(&mut self, size: Expr, align: u32) -> Value {

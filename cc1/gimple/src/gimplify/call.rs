@@ -11,13 +11,14 @@ use crate::*;
 
 type Operands = SmallVec<[Value; 8]>;
 
-const PROMISES: [(DeclFlags, BuiltinFlags, CallFlags); 6] = [
+const PROMISES: [(DeclFlags, BuiltinFlags, CallFlags); 7] = [
     (DeclFlags::NORETURN, BuiltinFlags::NORETURN, CallFlags::NO_RETURN),
     (DeclFlags::RETURNS_TWICE, BuiltinFlags::RETURNS_TWICE, CallFlags::RETURNS_TWICE),
     (DeclFlags::CONST, BuiltinFlags::CONST, CallFlags::CONST),
     (DeclFlags::PURE, BuiltinFlags::PURE, CallFlags::PURE),
     (DeclFlags::MALLOC, BuiltinFlags::MALLOC, CallFlags::MALLOC),
     (DeclFlags::COLD, BuiltinFlags::empty(), CallFlags::COLD),
+    (DeclFlags::ALWAYS_INLINE, BuiltinFlags::empty(), CallFlags::WRAPPED),
 ];
 
 impl Body<'_, '_> {
@@ -36,7 +37,9 @@ impl Body<'_, '_> {
             None => self.scalar(callee),
         };
         // GCC evaluates arguments from the last to the first on x86-64, and programs have come to rely on it.
-        let mut operands: Operands = arguments.iter().rev().map(|&argument| self.argument(argument)).collect();
+        let mut operands: Operands = self.marking_members(flags.contains(CallFlags::WRAPPED), |body| {
+            arguments.iter().rev().map(|&argument| body.argument(argument)).collect()
+        });
         operands.push(target);
         operands.reverse();
         let is_aggregate = matches!(signature.result.0, Passing::Aggregate(_));

@@ -78,7 +78,8 @@ impl Body<'_, '_> {
             }
             Address(object) => {
                 let place = self.place(object);
-                self.address_of(place)
+                let address = self.address_of(place);
+                self.mark_member(object, address)
             }
             LabelAddress(label) => self.label_address(label),
             PointerOffset { pointer, bytes } => self.pointer_offset(pointer, bytes),

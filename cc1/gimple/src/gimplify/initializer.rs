@@ -1,7 +1,7 @@
 //! The definitions and initializers of automatic variables.
 
 use xgcc_support::ByteOrder;
-use xgcc_tree::{Decl, Expr, ExprKind, Initializer, Piece, PieceValue};
+use xgcc_tree::{Decl, DeclFlags, Expr, ExprKind, Initializer, Piece, PieceValue, Storage, TypeKind};
 
 use super::body::Body;
 use super::place::{Path, Place};
@@ -22,7 +22,9 @@ impl Body<'_, '_> {
             self.bind_variable(decl, address);
             self.accept_nonlocal_gotos();
         }
-        let Some(initializer) = unit[decl].variable().and_then(|variable| variable.initializer) else { return };
+        let Some(initializer) = unit[decl].variable().and_then(|variable| variable.initializer) else {
+            return self.fill_uninitialized(decl);
+        };
         let place = self.variable(decl);
         match initializer {
             Initializer::Whole(value) => self.initialize_with(place, value),
@@ -35,6 +37,18 @@ impl Body<'_, '_> {
                     .for_each(|piece| self.initialize_piece(place.moved(piece.offset as i64), piece.value));
             }
         }
+    }
+
+    /// `-ftrivial-auto-var-init`.
+    fn fill_uninitialized(&mut self, decl: Decl) {
+        let data = &self.unit[decl];
+        let is_exempt = data.flags.contains(DeclFlags::UNINITIALIZED) || data.storage() != Some(Storage::Automatic);
+        let Some(byte) = self.unit.options.automatic_fill.filter(|_| !is_exempt) else { return };
+        // A truth value must stay 0 or 1.
+        let byte = if self.unit.types.kind(data.ty) == TypeKind::Bool { 0 } else { byte };
+        let (place, size) = (self.variable(decl), self.size_value(data.ty));
+        let operands = [self.address_of(place), self.constant(Type::I8, byte.into()), size];
+        self.emit(Code::SetMemory(Access::untyped(place.align)), Type::VOID, &operands);
     }
 
     /// Computes a value into a place that nothing reads meanwhile.

@@ -4,7 +4,7 @@ use xgcc_gimple::BinaryOperation::*;
 use xgcc_gimple::Condition::{self, *};
 use xgcc_gimple::Signedness::{Signed, Unsigned};
 use xgcc_gimple::UnaryOperation::{Abs, Negate};
-use xgcc_gimple::{Emit, Kind, Type, Value};
+use xgcc_gimple::{Conversion, Emit, Kind, Type, Value};
 
 use super::Folder;
 use super::Node::*;
@@ -24,6 +24,10 @@ impl Folder<'_> {
             (_, Constant(0), _) | (.., Constant(1)) if ty == Type::BOOL => self.select_opposite(truth, first, second),
             (Compare(condition, x, y), ..) if let Some(result) = self.select_by_comparison(condition, [x, y], [first, second]) => result,
             _ if !is_integer => return None,
+            (Compare(_, a, b), Convert(how @ Conversion::Extend(signedness), x), Convert(same, y)) if how == same && ((a, b) == (x, y) || (a, b) == (y, x)) => {
+                let narrow = self.select(truth, x, y);
+                self.resize(narrow, ty, signedness)
+            }
             (_, Constant(c), Constant(d)) if c == d.wrapping_add(1) & ty.mask() => self.add_truth(truth, second),
             (_, Constant(c), Constant(d)) if d == c.wrapping_add(1) & ty.mask() => self.select_opposite(truth, first, second),
             (_, Constant(c), Constant(0)) if c.is_power_of_two() => {

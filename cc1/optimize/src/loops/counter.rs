@@ -16,7 +16,7 @@ pub struct Counter {
 }
 
 impl Nest {
-    pub(super) fn counters(&self, function: &Function, id: LoopId) -> Vec<Counter> {
+    pub fn counters(&self, function: &Function, id: LoopId) -> Vec<Counter> {
         function.phis(self.loops.header(id)).filter_map(|phi| self.counter(function, id, phi)).collect()
     }
 

@@ -2,7 +2,7 @@
 //! The empty blocks that this takes stay until the next pass that cleans the graph up.
 
 mod counter;
-mod evolution;
+pub mod evolution;
 pub mod header;
 pub mod idiom;
 pub mod induction;
@@ -18,16 +18,16 @@ use xgcc_gimple::*;
 use crate::analysis::profile::Profile;
 
 /// The loops of a function. The graph must stay as it is while this is in use.
-struct Nest {
-    dominators: Dominators,
-    loops: Loops,
-    bodies: Groups<LoopId, Block>,
+pub struct Nest {
+    pub dominators: Dominators,
+    pub loops: Loops,
+    pub bodies: Groups<LoopId, Block>,
     profile: Profile,
 }
 
 impl Nest {
     /// Adds the preheaders and exit blocks. Gives none, and changes nothing, if there is no loop to work on.
-    fn prepare(function: &mut Function) -> Option<Nest> {
+    pub fn prepare(function: &mut Function) -> Option<Nest> {
         let (block_count, (dominators, loops)) = (function.block_count(), find_loops(function)?);
         for &block in dominators.reverse_postorder() {
             let Some(id) = loops.innermost(block) else { continue };
@@ -49,7 +49,7 @@ impl Nest {
         })
     }
 
-    fn preheader(&self, id: LoopId) -> Block {
+    pub fn preheader(&self, id: LoopId) -> Block {
         self.dominators.parent(self.loops.header(id)).expect("the entry block is no header")
     }
 
@@ -67,12 +67,12 @@ impl Nest {
         self.bodies[id].iter().copied().filter(move |&block| self.loops.innermost(block) == Some(id))
     }
 
-    fn exits(&self, function: &Function, id: LoopId) -> Vec<Edge> {
+    pub fn exits(&self, function: &Function, id: LoopId) -> Vec<Edge> {
         let edges = self.bodies[id].iter().flat_map(|&block| function[block].successors.iter().copied());
         edges.filter(|&edge| !self.loops.contains(id, function[edge].destination)).collect()
     }
 
-    fn frequency(&self, block: Block) -> f32 {
+    pub fn frequency(&self, block: Block) -> f32 {
         self.profile.frequencies[block]
     }
 }

@@ -78,6 +78,15 @@ spelled! {
         SetJump = "builtin_setjmp",
         LongJump = "builtin_longjmp",
         Nop = "nop",
+
+        /// Stores the stack protector's guard in its operand; gives a word that is zero if its operand still has it.
+        StackProtectSet = "stack_protect_set", StackProtectTest = "stack_protect_test",
+        /// Lowers the stack pointer to its operand, touching every page on the way.
+        ProbeStack = "probe_stack",
+        /// Where an indirect call may land, and where an indirect jump may.
+        CallTarget = "call_target", JumpTarget = "jump_target",
+        /// A return address without its signature.
+        StripReturnAddress = "strip_return_address",
     }
 }
 

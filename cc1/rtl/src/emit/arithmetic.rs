@@ -60,7 +60,7 @@ impl Emitter<'_> {
     }
 
     pub(super) fn rotate(&mut self, optab: Optab, mode: Mode, value: Operand, count: Operand) -> Operand {
-        let mask = i64::from(mode.bits() - 1);
+        let mask = i64::from(mode.lane().bits() - 1);
         let opposite_count = match count {
             Operand::Integer(count) => (-count & mask).into(),
             _ => {

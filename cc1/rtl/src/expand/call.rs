@@ -125,7 +125,10 @@ impl Expander<'_> {
                 .flags
                 .contains(CallFlags::HAS_STATIC_CHAIN)
                 .then(|| self.operand(extra[extra.len() - 1])),
-            is_sibling: site.flags.contains(CallFlags::TAIL) && extra.is_empty() && self.can_be_sibling(layout),
+            is_sibling: site.flags.contains(CallFlags::TAIL)
+                && extra.is_empty()
+                && self.can_be_sibling(layout)
+                && self.may_jump_to(callee),
             callee: self.callee(callee),
         };
         let pending = self.emitter.emit_call(&call);
@@ -163,6 +166,11 @@ impl Expander<'_> {
             }
             _ => self.register(callee).into(),
         }
+    }
+
+    /// The mark at a function's entry need not admit a jump through any register.
+    fn may_jump_to(&self, callee: Value) -> bool {
+        !self.emitter.context.options.hardening.marks_branch_targets || self.function.as_symbol(callee).is_some()
     }
 
     /// A call can take the place of the return if it needs nothing in this frame, and leaves its result as this

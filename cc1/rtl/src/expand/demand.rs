@@ -74,6 +74,7 @@ impl Analysis<'_> {
                 return self.demand_offset(operands[1], block);
             }
             Code::Binary(_) if own == Demand::Folded => return self.demand_offset(operands[0], block),
+            Code::Shuffle if self.function.constant_lanes(operands[2]).is_some() => &operands[..2],
             Code::Cond | Code::Select => {
                 self.demand_test(operands[0], block);
                 &operands[1..]

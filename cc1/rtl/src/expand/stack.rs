@@ -18,7 +18,11 @@ impl Expander<'_> {
             Code::ReturnAddress(depth) => {
                 let frame = self.frame_address(depth);
                 let frame = self.emitter.pointee(frame);
-                return Some(self.emitter.load(word, frame.plus(registers.frame_record.1)));
+                let address = self.emitter.load(word, frame.plus(registers.frame_record.1));
+                let is_signed = context.options.hardening.protects_returns;
+                let stripped =
+                    is_signed.then(|| self.emitter.try_optab(Optab::StripReturnAddress, Mode::Void, &[address]));
+                return Some(stripped.flatten().unwrap_or(address));
             }
             Code::CanonicalFrameAddress => return Some(Operand::Address(Address::of(Anchor::IncomingArguments))),
             Code::SetJump => return Some(self.set_jump(operands[0])),
@@ -37,6 +41,7 @@ impl Expander<'_> {
             Code::LongJump => {
                 let buffer = self.operand(operands[0]);
                 self.emitter.emit(self.emitter.required(Optab::LongJump, Mode::Void), &[buffer]);
+                self.emitter.body.frame.makes_long_jumps = true;
             }
             Code::InitTrampoline => {
                 let (buffer, callee, chain) =
@@ -61,7 +66,7 @@ impl Expander<'_> {
         let rounded = emitter.binary_constant(Optab::And, word, padded, -stack_alignment);
         let old = emitter.copy(word, registers.stack_pointer.into());
         let new = emitter.binary(Optab::Subtract, word, old, rounded);
-        emitter.set_stack_pointer(new);
+        emitter.grow_stack(new);
         let start = emitter.force_reg(word, Operand::Address(Address::of(Anchor::DynamicArea).plus(padding as i32)));
         if padding == 0 {
             start.into()

@@ -37,7 +37,20 @@ pub fn output_module(context: &Context) -> Vec<u8> {
     let stack = if context.needs_executable_stack.load(Ordering::Relaxed) { "x" } else { "" };
     text.directive(".ident", concat!("\"xgcc ", env!("CARGO_PKG_VERSION"), "\"\n"));
     text.directive(".section", ".note.GNU-stack,\"").put(stack).put("\",@progbits\n");
+    protection_note(&mut text, context);
     text.0
+}
+
+/// The system enforces a protection only if every object of a program says that it is fit for it.
+fn protection_note(text: &mut Text, context: &Context) {
+    let hardening = context.options.hardening;
+    let protects_returns = hardening.protects_returns && !context.makes_long_jumps.load(Ordering::Relaxed);
+    let bits = u32::from(hardening.marks_branch_targets) | u32::from(protects_returns) << 1;
+    if let Some(property) = context.target.syntax().protection_property.filter(|_| bits != 0) {
+        // The sizes of the name and of the contents, the type of the note, its name, and one property of four bytes.
+        text.put("\t.section\t.note.gnu.property,\"a\",@note\n\t.p2align\t3\n\t.long\t4, 16, 5\n\t.string\t\"GNU\"\n");
+        text.directive(".long", property).put(", 4, ").put(bits).put(", 0\n");
+    }
 }
 
 fn output_symbol(text: &mut Text, symbol: &SymbolData, context: &Context) {

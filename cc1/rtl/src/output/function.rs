@@ -27,6 +27,7 @@ pub fn output_function(body: &mut Body, context: &Context) -> Vec<u8> {
     printer.jump_tables();
     printer.constant_pool();
     context.needs_executable_stack.fetch_or(body.frame.holds_code, Ordering::Relaxed);
+    context.makes_long_jumps.fetch_or(body.frame.makes_long_jumps, Ordering::Relaxed);
     let Printer { text, errors, .. } = printer;
     body.diagnostics = errors;
     text.0

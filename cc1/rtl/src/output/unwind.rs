@@ -19,13 +19,14 @@ pub struct Unwinder<'a> {
     has_landing_pads: bool,
     frame_address: (Reg, i32),
     saved: RegSet,
+    is_signed: bool,
 }
 
 impl<'a> Unwinder<'a> {
     pub fn new(body: &'a Body, context: &'a Context) -> Self {
         let has_landing_pads = body.order.iter().any(|&block| body.blocks[block].exit == Exit::Throw);
         let frame_address = (context.registers.stack_pointer, context.registers.entry_cfa_offset);
-        Unwinder { body, context, has_landing_pads, frame_address, saved: RegSet::EMPTY }
+        Unwinder { body, context, has_landing_pads, frame_address, saved: RegSet::EMPTY, is_signed: false }
     }
 
     fn is_wanted(&self) -> bool {
@@ -49,9 +50,11 @@ impl<'a> Unwinder<'a> {
     pub fn enter_block(&mut self, text: &mut Text, has_frame: bool) {
         let registers = self.context.registers;
         let (mut frame_address, mut saved) = ((registers.stack_pointer, registers.entry_cfa_offset), RegSet::EMPTY);
+        let mut is_signed = false;
         for &note in self.body.notes[..self.body.prologue_notes].iter().filter(|_| has_frame) {
             match note {
                 Cfi::FrameAddress(register, offset) => frame_address = (register, offset),
+                Cfi::Signed(now) => is_signed = now,
                 Cfi::Saved(register, _) | Cfi::Restored(register) => {
                     saved.insert(register);
                     self.apply(text, note);
@@ -60,6 +63,7 @@ impl<'a> Unwinder<'a> {
         }
         (self.saved - saved).iter().for_each(|register| self.apply(text, Cfi::Restored(register)));
         self.apply(text, Cfi::FrameAddress(frame_address.0, frame_address.1));
+        self.apply(text, Cfi::Signed(is_signed));
     }
 
     /// Prints the directive for a note, unless it changes nothing.
@@ -77,7 +81,11 @@ impl<'a> Unwinder<'a> {
                 self.saved.insert(register);
                 text.directive(".cfi_offset", number(register)).put(", ").put(offset).end_line();
             }
-            Cfi::Saved(..) => {}
+            Cfi::Signed(now) if now != self.is_signed => {
+                self.is_signed = now;
+                text.put("\t.cfi_negate_ra_state\n");
+            }
+            Cfi::Saved(..) | Cfi::Signed(_) => {}
             Cfi::Restored(register) => {
                 self.saved = self.saved.without(register);
                 text.directive(".cfi_restore", number(register)).end_line();

@@ -1,0 +1,4 @@
+/* { dg-do compile } */
+/* { dg-options "-O2 -fstack-protector-explicit" } */
+#include "support/strengths.h"
+/* { dg-final { scan-assembler-times "__stack_chk_fail" 1 } } */
