@@ -15,6 +15,7 @@ mod load;
 mod macros;
 mod options;
 mod output;
+mod portability;
 mod predefined;
 mod preprocessor;
 mod session;

@@ -5,7 +5,7 @@
 
 use std::path::{Path, PathBuf};
 
-use xgcc_support::{Diagnostic, Diagnostics, Location, Symbol};
+use xgcc_support::{Diagnostic, Diagnostics, Location, Symbol, Warning};
 
 use crate::directives::{Assertions, Conditional, OpenFile};
 use crate::headers::{Dependency, Headers};
@@ -92,6 +92,7 @@ impl<'a> Preprocessor<'a> {
 
     /// Reads what comes before the main file: predefined macros, then the macros and files of the command line.
     fn read_preamble(&mut self, main_name: &Path) {
+        self.check_search_path();
         self.mark_top_level(main_name, 0, MarkerFlag::None);
         self.read_made_up_file("<built-in>", predefined::built_in(self.options));
         self.read_made_up_file("<command-line>", predefined::command_line(self.options));
@@ -106,6 +107,19 @@ impl<'a> Preprocessor<'a> {
         }
         for path in &self.options.forced_includes {
             self.read_forced_include(path, true);
+        }
+    }
+
+    fn check_search_path(&mut self) {
+        let (search, is_wanted) = (&self.options.search, self.session.wants(Warning::MissingIncludeDirs));
+        let directories = [&search.quote, &search.bracket, &search.system, &search.after].into_iter().flatten();
+        for directory in directories.filter(|directory| is_wanted && !directory.starts_with("=") && !directory.is_dir())
+        {
+            self.session.warn(
+                Warning::MissingIncludeDirs,
+                Location::UNKNOWN,
+                format!("{}: No such file or directory", directory.display()),
+            );
         }
     }
 

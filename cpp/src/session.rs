@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 
+use xgcc_support::diagnostic::WarningSet;
 use xgcc_support::{Diagnostic, Diagnostics, Interner, Location, Severity, SourceMap, Warning};
 
 use crate::Token;
@@ -15,12 +16,20 @@ pub(crate) struct Session<'a> {
     pub diagnostics: &'a mut Diagnostics,
     /// After a fatal error nothing more is read or reported.
     pub aborted: bool,
+    /// The warnings that are on now.
+    pub wanted: WarningSet,
 }
 
 impl<'a> Session<'a> {
     pub fn new(diagnostics: &'a mut Diagnostics) -> Self {
         let interner = Interner::with_capacity(EXPECTED_SYMBOLS);
-        Session { interner, sources: SourceMap::new(), diagnostics, aborted: false }
+        Session {
+            interner,
+            sources: SourceMap::new(),
+            wanted: diagnostics.options.enabled(),
+            diagnostics,
+            aborted: false,
+        }
     }
 
     #[cold]
@@ -50,8 +59,9 @@ impl<'a> Session<'a> {
         }
     }
 
+    #[inline]
     pub fn wants(&self, warning: Warning) -> bool {
-        self.diagnostics.options.is_enabled(warning)
+        self.wanted.contains(warning)
     }
 
     /// Reports a warning that is shown if its option is on.

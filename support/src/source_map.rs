@@ -196,6 +196,12 @@ impl SourceMap {
         key
     }
 
+    /// The first byte of the file in which the outermost macro around `location` was used.
+    pub fn start_of_file(&self, location: Location) -> Location {
+        self.inclusion_index(self.expansion_point(location))
+            .map_or(Location::UNKNOWN, |index| self.inclusions[index].start)
+    }
+
     /// The text of the file that `location` is in, and the offset of that place in it.
     pub fn text_around(&self, location: Location) -> Option<(&[u8], usize)> {
         let inclusion = &self.inclusions[self.inclusion_index(location)?];

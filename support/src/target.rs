@@ -164,6 +164,11 @@ impl TargetFacts {
         Self::from_triple(&format!("{}-linux", std::env::consts::ARCH)).unwrap_or(Self::X86_64)
     }
 
+    /// Whether an access to memory that is not aligned to its size may trap.
+    pub fn needs_alignment(&self) -> bool {
+        self.architecture == Architecture::RiscV64
+    }
+
     /// Whether functions can have [`Convention::Microsoft`].
     pub fn has_microsoft_convention(&self) -> bool {
         self.architecture == Architecture::X86_64

@@ -12,3 +12,4 @@ pub mod projects;
 pub mod session;
 pub mod suite;
 mod summary;
+pub mod warnings;

@@ -5,7 +5,7 @@ use clap::{Parser, Subcommand};
 use std::process::ExitCode;
 use xgcc_testsuite::case::Compiler;
 use xgcc_testsuite::platform::Platform;
-use xgcc_testsuite::{abi, bench, bootstrap, corpus, projects, session};
+use xgcc_testsuite::{abi, bench, bootstrap, corpus, projects, session, warnings};
 
 /// Runs xgcc's test suites and its benchmark.
 #[derive(Parser)]
@@ -58,6 +58,7 @@ fn main() -> Result<ExitCode> {
             true
         }
         Action::Bench(options) => bench::run(&compiler, &options)?,
+        Action::Warnings(options) => warnings::run(&compiler, &options)?,
     };
     Ok(if succeeded { ExitCode::SUCCESS } else { ExitCode::FAILURE })
 }

@@ -21,6 +21,7 @@ mod recovery;
 mod report;
 mod scope;
 mod statement;
+mod warning;
 
 use xgcc_cpp::Token;
 use xgcc_support::{Diagnostics, Interner, LanguageOptions, SourceMap, TargetFacts};

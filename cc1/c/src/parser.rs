@@ -14,6 +14,7 @@ use crate::prelude::*;
 use crate::report::Watch;
 use crate::scope::{Binding, Scopes};
 use crate::statement::{Barrier, Jumps};
+use crate::warning::{Contracts, FlowNotes, Measured};
 
 /// How deep expressions, statements and declarators may nest, together.
 const NESTING_LIMIT: u32 = 25_000;
@@ -38,6 +39,8 @@ pub(crate) struct Parser<'a> {
     pub context: Context,
     pub pragmas: Pragmas,
     pub jumps: Jumps,
+    pub contracts: Contracts,
+    pub flow: FlowNotes,
     pub deferred: Deferred,
     pub notes: SecondaryMap<Decl, DeclNotes>,
     pub tag_notes: FxHashMap<Type, TagNotes>,
@@ -79,6 +82,14 @@ pub(crate) struct Recent {
     pub embed_progress: usize,
     /// An error has been reported at the end of the input.
     pub has_reported_end: bool,
+    /// Part of the current external declaration has been skipped after a syntax error.
+    pub has_skipped_code: bool,
+    /// The latest `sizeof` operators.
+    pub measured: Vec<Measured>,
+    /// The position after the latest `if` that had an `else`.
+    pub end_of_else: usize,
+    /// The right operand of the latest comma was a call or a cast.
+    pub comma_ends_in_call_or_cast: bool,
 }
 
 /// What the constructs around the current token mean for it. Each of them restores it when it ends.
@@ -121,6 +132,8 @@ impl<'a> Parser<'a> {
             keyword: None,
             context: Context::default(),
             jumps: Jumps::default(),
+            contracts: Contracts::default(),
+            flow: FlowNotes::default(),
             deferred: Deferred::default(),
             notes: SecondaryMap::new(),
             tag_notes: FxHashMap::default(),
@@ -159,6 +172,11 @@ impl<'a> Parser<'a> {
         let location = self.token.location;
         self.move_to((self.position + 1).min(self.tokens.len() - 1));
         location
+    }
+
+    /// Goes on as if a punctuator stood before the current token.
+    pub(crate) fn assume(&mut self, kind: TokenKind) {
+        (self.token.kind, self.keyword, self.position) = (kind, None, self.position - 1);
     }
 
     /// The token `distance` after the current one.

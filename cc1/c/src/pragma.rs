@@ -173,8 +173,10 @@ impl Parser<'_> {
     }
 
     fn unknown_pragma(&self, words: &[&str], location: Location) {
-        let warning =
-            Diagnostic::warning(location, format!("ignoring '#pragma {}'", words[..words.len().min(2)].join(" ")));
+        let warning = Diagnostic::warning(
+            self.sources.expansion_point(location),
+            format!("ignoring '#pragma {}'", words[..words.len().min(2)].join(" ")),
+        );
         self.report(warning.with_option(Warning::UnknownPragmas));
     }
 }

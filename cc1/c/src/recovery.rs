@@ -4,6 +4,7 @@
 //! not know which were open where the error was found, and pays nothing while there is none.
 
 use xgcc_cpp::TokenFlags;
+use xgcc_support::Diagnostic;
 
 use crate::parser::Context;
 use crate::prelude::*;
@@ -70,6 +71,7 @@ impl Parser<'_> {
     }
 
     fn restore(&mut self, checkpoint: &Checkpoint) {
+        self.recent.has_skipped_code = true;
         self.context = checkpoint.context;
         self.pending_sizes.truncate(checkpoint.pending_sizes);
         while self.scopes.depth() > checkpoint.scope_depth {
@@ -109,6 +111,18 @@ impl Parser<'_> {
             self.advance();
         }
         self.advance();
+    }
+
+    /// Runs the rule for a clause of a `for`, and after a syntax error skips past its `;` or up to the `)`.
+    pub(crate) fn for_clause(&mut self, rule: impl FnOnce(&mut Self) -> Parsed<()>) {
+        let checkpoint = self.checkpoint();
+        if self.at(TokenKind::RightParen) && self.recent.has_skipped_code || rule(self).is_ok() {
+            return;
+        }
+        self.restore(&checkpoint);
+        if !self.at(TokenKind::RightParen) || self.open_brackets(checkpoint.position, PARENTHESES) > 0 {
+            self.skip_statement(checkpoint.position);
+        }
     }
 
     /// Skips a member declaration that began at `checkpoint`, up to the `}` of its record at the latest.
@@ -153,22 +167,42 @@ impl Parser<'_> {
         } else {
             self.token.location
         };
-        self.expected_at(location, &format!("'{}'", kind.punctuator().unwrap_or_default()))
+        let text = kind.punctuator().unwrap_or_default();
+        self.expected_at(location, &format!("'{text}'"), Some(text).filter(|_| location != self.token.location))
     }
 
     /// Reports that the current token is not `what`.
     #[cold]
     pub(crate) fn expected(&mut self, what: &str) -> SyntaxError {
-        self.expected_at(self.token.location, what)
+        self.expected_at(self.token.location, what, None)
     }
 
-    fn expected_at(&mut self, location: Location, what: &str) -> SyntaxError {
+    /// Reports that the current token is none of the things that can follow a declarator or a member. At the start of
+    /// a line, it is a `;` that the previous line lacks.
+    #[cold]
+    pub(crate) fn expected_end_of_declaration(&mut self, what: &str) -> SyntaxError {
+        let is_forgotten = self.token.flags.contains(TokenFlags::LINE_START) && self.at(TokenKind::Identifier);
+        if !is_forgotten {
+            return self.expected(what);
+        }
+        let (end, name) = (self.end_of_token(self.position - 1), self.quoted(self.token.spelling));
+        let mut error = Diagnostic::error(self.token.location, format!("expected {what} before {name}"));
+        error.notes.push(Diagnostic::note(end, "a ';' may be missing here").with_fix(end, 0, ";"));
+        self.report(error);
+        SyntaxError
+    }
+
+    fn expected_at(&mut self, location: Location, what: &str, fix: Option<&str>) -> SyntaxError {
         let text = String::from_utf8_lossy(self.token.text(&self.unit.names));
         let place = match self.token.kind {
             TokenKind::EndOfFile => {
                 if !std::mem::replace(&mut self.recent.has_reported_end, true) {
                     let last = self.tokens[self.position.saturating_sub(1)].location;
-                    self.error(last, format!("expected {what} at end of input"));
+                    let notes = self.missing_brace_note().into_iter().collect();
+                    self.report(Diagnostic {
+                        notes,
+                        ..Diagnostic::error(last, format!("expected {what} at end of input"))
+                    });
                 }
                 return SyntaxError;
             }
@@ -186,7 +220,11 @@ impl Parser<'_> {
             TokenKind::Identifier => format!("'{text}'"),
             _ => format!("'{text}' token"),
         };
-        self.error(location, format!("expected {what} before {place}"));
+        let error = Diagnostic::error(location, format!("expected {what} before {place}"));
+        self.report(match fix {
+            Some(text) => error.with_fix(location, 0, text),
+            None => error,
+        });
         SyntaxError
     }
 }

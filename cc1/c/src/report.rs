@@ -61,6 +61,23 @@ impl Parser<'_> {
         self.diagnostics.borrow().options.state.level(warning)
     }
 
+    /// Whether the user has turned a warning off by name.
+    pub(crate) fn is_turned_off(&self, warning: Warning) -> bool {
+        self.diagnostics.borrow().options.state.is_turned_off(warning)
+    }
+
+    /// Whether no warning at `location` would be shown.
+    pub(crate) fn is_hidden(&self, location: Location) -> bool {
+        !self.wants(Warning::SystemHeaders) && self.sources.in_system_header(location)
+    }
+
+    /// Whether there has been an error in the function being read.
+    pub(crate) fn is_function_damaged(&self) -> bool {
+        self.functions
+            .last()
+            .is_some_and(|function| function.earlier_errors < self.diagnostics.borrow().error_count_without_warnings())
+    }
+
     /// Lets a pragma change the warning options from the current token on.
     pub(crate) fn change_warnings(&mut self, change: impl FnOnce(&mut WarningOptions)) {
         let options = &mut self.diagnostics.get_mut().options;
@@ -81,6 +98,11 @@ impl Parser<'_> {
 
     #[cold]
     pub(crate) fn report(&self, mut diagnostic: Diagnostic) {
+        if diagnostic.severity != Severity::Error
+            && self.functions.last().is_some_and(|function| function.has_invalid_parameter)
+        {
+            return;
+        }
         let history = &self.watch.history;
         let mut state = None;
         if !history.is_empty() && diagnostic.severity != Severity::Error {
@@ -182,7 +204,7 @@ impl Parser<'_> {
         if self.level_of(option) > 0 {
             let diagnostic = if is_extension { Diagnostic::pedwarn } else { Diagnostic::warning };
             self.report(diagnostic(location, message).with_option(option));
-        } else if is_extension && !self.diagnostics.borrow().options.state.is_turned_off(option) {
+        } else if is_extension && !self.is_turned_off(option) {
             self.pedantic(location, message);
         }
     }

@@ -27,7 +27,7 @@ pub(crate) enum Meaning {
     /// A variable or a function, with the type that the declarations in scope give it.
     Object(Decl, Type),
     Typedef(Decl),
-    Enumerator(Bits, Type),
+    Enumerator(Bits, Type, Enum),
     Tag(Type),
 }
 
@@ -79,6 +79,11 @@ impl Scopes {
         &self.names[symbol.index()]
     }
 
+    /// Whether a symbol occurs in the source, and was not made up by the compiler.
+    pub(crate) fn is_in_source(&self, symbol: Symbol) -> bool {
+        symbol.index() < self.names.len()
+    }
+
     /// The entity with linkage that has a name, which may be one that the compiler made up.
     pub(crate) fn linked_if_in_source(&self, symbol: Symbol) -> Option<Decl> {
         self.names.get(symbol.index())?.linked
@@ -116,6 +121,11 @@ impl Scopes {
     /// What the innermost scope declares.
     pub(crate) fn current_bindings(&self) -> &[Binding] {
         &self.bindings[self.open[self.open.len() - 1].1..]
+    }
+
+    /// What all open scopes declare, the innermost last.
+    pub(crate) fn all_bindings(&self) -> &[Binding] {
+        &self.bindings
     }
 
     /// Declares a name in the innermost scope.

@@ -12,7 +12,7 @@
 use xgcc_support::{Builtin, Location};
 
 use crate::arena::{List, define_index};
-use crate::{Decl, Field, Label, Stmt, Type};
+use crate::{Decl, Field, Label, Stmt, Type, Unit};
 
 define_index! {
     /// An expression.
@@ -164,6 +164,41 @@ impl ExprKind {
     pub fn is_place(&self) -> bool {
         use ExprKind::*;
         matches!(self, Decl(_) | String(_) | Deref(_) | Member { .. } | Index { .. } | Part { .. } | CompoundLiteral(_))
+    }
+}
+
+impl Unit {
+    /// Visits the operands of a node, in the order in which they are written. Statements within it are left out.
+    pub fn for_each_operand(&self, expr: Expr, mut visit: impl FnMut(Expr)) {
+        use ExprKind::*;
+        match self[expr].kind {
+            Error | Integer(_) | WideInteger(_) | Real(_) | Decl(_) | String(_) | CompoundLiteral(_) => {}
+            LabelAddress(_) | OldValue | Statements { .. } => {}
+            Deref(a)
+            | Address(a)
+            | Unary(_, a)
+            | LogicalNot(a)
+            | Convert(a)
+            | Reinterpret(a)
+            | Splat(a)
+            | VaArg(a)
+            | Member { record: a, .. }
+            | Part { complex: a, .. } => visit(a),
+            Index { array: a, index: b }
+            | PointerOffset { pointer: a, bytes: b }
+            | PointerDifference(a, b)
+            | Binary(_, a, b)
+            | Compare(_, a, b)
+            | LogicalAnd(a, b)
+            | LogicalOr(a, b)
+            | Sequence(a, b)
+            | Assign { target: a, value: b }
+            | Modify { target: a, value: b, .. } => [a, b].into_iter().for_each(visit),
+            Conditional { condition, then, otherwise } => [condition, then, otherwise].into_iter().for_each(visit),
+            Shuffle { first, second, mask } => [Some(first), second, Some(mask)].into_iter().flatten().for_each(visit),
+            Compose(arguments) | Builtin { arguments, .. } => self[arguments].iter().copied().for_each(visit),
+            Call { callee, arguments } => [callee].iter().chain(&self[arguments]).copied().for_each(visit),
+        }
     }
 }
 

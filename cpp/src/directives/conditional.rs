@@ -81,13 +81,15 @@ impl Preprocessor<'_> {
         loop {
             self.finish_directive();
             self.lexer.skip_to_directive(&mut self.session);
-            if self.lexer.next(&mut self.session).is_end() {
+            let hash = self.lexer.next(&mut self.session);
+            if hash.is_end() {
                 return;
             }
             if !self.lexer.peek(&mut self.session).is_some_and(|(first, _)| matches!(first, b'i' | b'e')) {
                 continue;
             }
             let name = self.lexer.next(&mut self.session);
+            self.check_indentation(hash, name);
             match self.classify(name) {
                 Some(Directive::If(_)) => {
                     self.conditionals.push(Conditional {

@@ -25,6 +25,9 @@ impl Preprocessor<'_> {
         if radix == 2 && standard < Standard::C23 {
             self.session.pedantic(token.location, "binary constants are a C23 feature or GCC extension");
         }
+        if suffix.is_unsigned {
+            self.warn_if_traditional(token, "traditional C rejects the \"U\" suffix");
+        }
         if suffix.is_long_long {
             let problem = Diagnostic::warning(token.location, "use of C99 long long integer constant");
             self.session.report(match standard < Standard::C99 && self.options.language.pedantic {

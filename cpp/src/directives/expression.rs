@@ -126,6 +126,9 @@ impl Evaluator<'_, '_> {
             return Some(value);
         }
         let operator = self.advance();
+        if operator.kind == Plus {
+            self.preprocessor.warn_if_traditional(operator, "traditional C rejects the unary plus operator");
+        }
         let operand = self.nested(true, Self::unary_expression)?;
         Some(match operator.kind {
             Minus => self.narrow(-operand.exact(), operand.is_unsigned, operator.location),

@@ -51,6 +51,7 @@ impl Preprocessor<'_> {
         match self.classify(name) {
             Some(Directive::Define | Directive::Undef) if self.options.already_preprocessed => {}
             Some(directive) => {
+                self.check_indentation(hash, name);
                 if !matches!(directive, Directive::Elif(_)) {
                     self.check_portability(directive, name);
                 }

@@ -65,6 +65,7 @@ impl Preprocessor<'_> {
             (b"GCC", b"error") => self.pragma_message(Severity::Error, &tokens[1..]),
             (b"GCC", b"diagnostic") => {
                 self.adjust_warnings(&tokens[2..]);
+                self.session.wanted = self.session.diagnostics.options.enabled();
                 self.pass_to_compiler(&tokens, location);
             }
             (b"message" | b"redefine_extname", _) => {

@@ -1,6 +1,6 @@
 //! Identifiers (C17 6.4.2) and preprocessing numbers (6.4.8).
 
-use xgcc_support::{Diagnostic, Symbol};
+use xgcc_support::{Diagnostic, Symbol, Warning};
 
 use super::characters::ByteSet;
 use super::{Dialect, Lexer};
@@ -43,6 +43,16 @@ impl Lexer<'_> {
             } else {
                 break;
             }
+        }
+        if let Ok(text) = std::str::from_utf8(&name)
+            && !text.is_ascii()
+            && !unicode_normalization::is_nfc(text)
+        {
+            self.report(
+                session,
+                Diagnostic::warning(self.location_of(start), format!("'{text}' is not in NFC"))
+                    .with_option(Warning::Normalized),
+            );
         }
         let literal = self.prefixed_literal(start, &name, session);
         literal.unwrap_or_else(|| (TokenKind::Identifier, session.interner.intern(name)))

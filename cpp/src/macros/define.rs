@@ -23,6 +23,7 @@ impl Preprocessor<'_> {
             Ok(definition) => definition,
             Err(Malformed(location, message)) => return self.session.error(location, message),
         };
+        self.check_macro_name(name);
         let id = MacroId(self.macros.definitions.len() as u32);
         self.macros.definitions.push(definition);
         self.check_redefinition(id);
@@ -245,6 +246,10 @@ impl Preprocessor<'_> {
                     };
                 }
             }
+        }
+        if self.session.wants(Warning::Traditional) && matches!(token.kind, TokenKind::String | TokenKind::Character) {
+            let parameters = self.macros.parameters[definition.parameters.clone()].to_vec();
+            self.check_literal_in_macro(token, &parameters);
         }
         self.macros.elements.push(element);
         match element.role {

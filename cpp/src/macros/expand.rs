@@ -6,7 +6,7 @@
 
 use std::ops::Range;
 
-use xgcc_support::{Diagnostic, Location, Standard, Symbol};
+use xgcc_support::{Diagnostic, Location, Standard, Symbol, Warning};
 
 use super::{Binding, MacroId, Role};
 use crate::predefined::clock::Moment;
@@ -194,6 +194,7 @@ impl Preprocessor<'_> {
         {
             self.expander.active.pop();
             self.macros[id].is_disabled = false;
+            self.note_macro_use(self.macros[id].name.spelling);
             self.expander.pending |= TokenFlags::AFTER_SEAM | spacing;
         }
     }
@@ -205,6 +206,15 @@ impl Preprocessor<'_> {
             return true;
         }
         if self.macros[id].is_function_like && !self.is_left_paren_next() {
+            if self.session.wants(Warning::Traditional)
+                && !self.expander.is_expanding_argument()
+                && !self.session.sources.in_system_header(self.macros[id].name.location)
+            {
+                self.warn_if_traditional(
+                    name,
+                    "function-like macro \"TOKEN\" must be used with arguments in traditional C",
+                );
+            }
             return false;
         }
         let mut invocation = self.expander.spare.pop().unwrap_or_default();
@@ -241,7 +251,6 @@ impl Preprocessor<'_> {
         (self.macros[id].is_disabled, self.macros[id].is_used) = (true, true);
         let is_outermost = !name.flags.contains(TokenFlags::EXPANDED) && self.expander.argument_depth == 0;
         self.expander.active.push((id, floor, spacing_after));
-        self.note_macro_use(name.spelling);
         self.charge_expansion(self.expander.stack.len() - floor, is_outermost, name.location);
         self.expander.pending = TokenFlags::AFTER_SEAM | name.flags & TokenFlags::SPACE_BEFORE;
     }

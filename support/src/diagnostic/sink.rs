@@ -16,6 +16,8 @@ pub struct Diagnostics {
     style: Style,
     program: &'static str,
     error_count: usize,
+    /// How many of those are warnings that were made errors.
+    promoted_count: usize,
     /// The messages that wait for [`Diagnostics::release`].
     held: Option<Vec<Message>>,
     shown: Shown,
@@ -42,6 +44,7 @@ impl Diagnostics {
             style: Style::default(),
             program,
             error_count: 0,
+            promoted_count: 0,
             held: None,
             shown: Shown::default(),
             captured: None,
@@ -74,6 +77,7 @@ impl Diagnostics {
     /// Takes on a message that this stage or an earlier one has let through.
     pub fn accept(&mut self, sources: &SourceMap, message: Message) {
         self.error_count += usize::from(message.verdict.is_error());
+        self.promoted_count += usize::from(message.verdict == Verdict::Promoted);
         match &mut self.held {
             Some(held) => held.push(message),
             None => self.show(sources, &message),
@@ -161,6 +165,11 @@ impl Diagnostics {
     /// How many errors there have been, counting warnings that were made errors.
     pub fn error_count(&self) -> usize {
         self.error_count
+    }
+
+    /// How many errors there have been that no option made of a warning.
+    pub fn error_count_without_warnings(&self) -> usize {
+        self.error_count - self.promoted_count
     }
 
     /// Whether the compilation has failed.

@@ -37,14 +37,11 @@ impl Warning {
         let has_levels = matches!(
             self,
             Format
-                | FormatOverflow
                 | ImplicitFallthrough
                 | ArrayParameter
                 | UnusedConstVariable
-                | DanglingPointer
                 | ShiftOverflow
                 | Normalized
-                | BidiChars
                 | StringopOverflow
         );
         format!("{}{}", self.name(), if has_levels { "=" } else { "" })
@@ -72,25 +69,25 @@ warnings! {
         FatalErrors "fatal-errors";
 
     [Default]: AddressOfPackedMember "address-of-packed-member", AttributeWarning "attribute-warning",
-        Attributes "attributes", BidiChars "bidi-chars", BuiltinDeclarationMismatch "builtin-declaration-mismatch",
+        Attributes "attributes",  BuiltinDeclarationMismatch "builtin-declaration-mismatch",
         BuiltinMacroRedefined "builtin-macro-redefined", Cpp "cpp", Deprecated "deprecated",
         DeprecatedDeclarations "deprecated-declarations", DesignatedInit "designated-init",
         DiscardedArrayQualifiers "discarded-array-qualifiers", DiscardedQualifiers "discarded-qualifiers",
         DivByZero "div-by-zero", EndifLabels "endif-labels", FreeNonheapObject "free-nonheap-object",
-        IgnoredAttributes "ignored-attributes", IncompatiblePointerTypes "incompatible-pointer-types",
+         IncompatiblePointerTypes "incompatible-pointer-types",
         IntConversion "int-conversion", IntToPointerCast "int-to-pointer-cast",
-        InvalidMemoryModel "invalid-memory-model", Multichar "multichar", Normalized "normalized", Overflow "overflow",
+         Multichar "multichar", Normalized "normalized", Overflow "overflow",
         OverrideInitSideEffects "override-init-side-effects", PointerCompare "pointer-compare",
         PointerToIntCast "pointer-to-int-cast", Pragmas "pragmas", PrioCtorDtor "prio-ctor-dtor",
         ReturnLocalAddr "return-local-addr", ShiftCountNegative "shift-count-negative",
         ShiftCountOverflow "shift-count-overflow", ShiftOverflow "shift-overflow",
         SizeofArrayArgument "sizeof-array-argument", StringopOverflow "stringop-overflow",
-        StringopOverread "stringop-overread", SwitchBool "switch-bool", SwitchOutsideRange "switch-outside-range",
+         SwitchBool "switch-bool", SwitchOutsideRange "switch-outside-range",
         SwitchUnreachable "switch-unreachable", UnusedResult "unused-result", Varargs "varargs";
 
     [All]: Address "address", ArrayBounds "array-bounds", ArrayCompare "array-compare",
         ArrayParameter "array-parameter", BoolCompare "bool-compare", BoolOperation "bool-operation",
-        CharSubscripts "char-subscripts", Comment "comment", DanglingPointer "dangling-pointer",
+        CharSubscripts "char-subscripts", Comment "comment",
         DuplicateDeclSpecifier "duplicate-decl-specifier", EnumCompare "enum-compare", Format "format",
         FrameAddress "frame-address", Implicit "implicit", InfiniteRecursion "infinite-recursion",
         IntInBoolContext "int-in-bool-context", LogicalNotParentheses "logical-not-parentheses",
@@ -101,8 +98,7 @@ warnings! {
         SizeofArrayDiv "sizeof-array-div", SizeofPointerDiv "sizeof-pointer-div",
         SizeofPointerMemaccess "sizeof-pointer-memaccess", StrictAliasing "strict-aliasing", Switch "switch",
         TautologicalCompare "tautological-compare", Trigraphs "trigraphs", UnknownPragmas "unknown-pragmas",
-        Unused "unused", UseAfterFree "use-after-free", VlaParameter "vla-parameter",
-        VolatileRegisterVar "volatile-register-var";
+        Unused "unused", UseAfterFree "use-after-free", VlaParameter "vla-parameter";
     [All Pedantic]: Main "main", PointerSign "pointer-sign";
     [All Extra]: Uninitialized "uninitialized";
     [All Format]: Nonnull "nonnull";
@@ -114,7 +110,7 @@ warnings! {
         UnusedVariable "unused-variable";
     [UnusedVariable]: UnusedConstVariable "unused-const-variable";
     [Format]: FormatContainsNul "format-contains-nul", FormatExtraArgs "format-extra-args",
-        FormatOverflow "format-overflow", FormatZeroLength "format-zero-length";
+         FormatZeroLength "format-zero-length";
     // These need `-Wformat=2`.
     [Format]: FormatNonliteral "format-nonliteral", FormatSecurity "format-security", FormatY2k "format-y2k";
 

@@ -116,7 +116,7 @@ impl WarningState {
         let Some(warning) = Warning::find(name).filter(|&warning| warning != Warning::Default) else { return };
         let level = match argument {
             "none" => 0,
-            "strict" | "any" => 2,
+            "strict" => 2,
             _ => argument.parse().unwrap_or(warning.levels().0),
         };
         let setting = &mut self.0[warning as usize];

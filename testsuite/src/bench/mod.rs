@@ -77,6 +77,21 @@ fn print_row(name: &str, cells: [String; 4]) {
     println!("{name:8}{}", cells.map(|cell| format!("{cell:>20}")).concat());
 }
 
+/// Every source file of every program, with the folder to compile it in and its flags.
+pub(crate) fn all_sources() -> Result<Vec<(PathBuf, PathBuf, &'static str)>> {
+    let mut all = Vec::new();
+    for program in &PROGRAMS {
+        let tree = prepared_tree(program)?;
+        all.extend(sources_of(program, &tree)?.into_iter().map(|source| (tree.clone(), source.into(), program.flags)));
+    }
+    Ok(all)
+}
+
+fn sources_of(program: &Program, tree: &Path) -> Result<Vec<String>> {
+    let listing = run_checked(Command::new("sh").arg("-c").arg(format!("ls {}", program.sources)).current_dir(tree))?;
+    Ok(listing.output.lines().filter(|source| program.compiles(source)).map(String::from).collect())
+}
+
 /// A copy of the package's source, configured once.
 fn prepared_tree(program: &Program) -> Result<PathBuf> {
     let source = corpus::debian_source(program.package)?;
@@ -88,9 +103,9 @@ fn prepared_tree(program: &Program) -> Result<PathBuf> {
 
 fn measure(program: &Program, compiler: &Compiler, tree: &Path, inputs: &Path, runs: u32) -> Result<Measurement> {
     let work = tempfile::tempdir()?;
-    let sources = run_checked(Command::new("sh").arg("-c").arg(format!("ls {}", program.sources)).current_dir(tree))?;
+
     let (mut compile_seconds, mut peak_kibibytes, mut objects) = (0.0, 0, Vec::new());
-    for source in sources.output.lines().filter(|source| program.compiles(source)) {
+    for source in &sources_of(program, tree)? {
         let object = work.path().join(format!("{}.o", objects.len()));
         let mut command = compiler.with_flags(program.flags).command();
         let compilation = run_checked(command.args(["-w", "-c", source, "-o"]).arg(&object).current_dir(tree))?;

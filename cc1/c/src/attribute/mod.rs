@@ -190,7 +190,7 @@ impl Parser<'_> {
     }
 
     /// The argument at `position`, if there is one. It must be an integer constant.
-    fn integer_argument(&self, attribute: &ParsedAttribute, position: usize) -> Option<i128> {
+    pub(crate) fn integer_argument(&self, attribute: &ParsedAttribute, position: usize) -> Option<i128> {
         let value = match *self.arguments_of(attribute).get(position)? {
             Argument::Value(operand) if operand.is_error() => return None,
             Argument::Value(operand) if self.types().is_integral(operand.ty) => self.unit.integer_value(operand.expr),

@@ -43,7 +43,7 @@ fn function_flags(attribute: Attribute) -> Option<DeclFlags> {
         NoStackProtector => DeclFlags::NO_STACK_PROTECTOR,
         NoInstrumentFunction => DeclFlags::NO_INSTRUMENT,
         ForceAlignArgPointer => DeclFlags::FORCE_ALIGN_ARG_POINTER,
-        // These permit or forbid things that the compiler never does, or serve only optional warnings.
+        // These permit or forbid things that the compiler never does, or serve only warnings.
         GnuInline
         | NoIcf
         | Simd
@@ -76,6 +76,7 @@ impl Parser<'_> {
             return;
         }
         self.notes[decl].attributes |= super::set_of(attributes);
+        self.note_contract(Some(decl), self.unit[decl].location, self.unit[decl].ty, attributes);
         for attribute in attributes {
             let applies = match self.unit[decl].kind {
                 DeclKind::Function(_) => {

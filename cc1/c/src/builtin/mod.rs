@@ -43,6 +43,7 @@ impl Parser<'_> {
                 .signature(self.unit[decl].ty)
                 .filter(|&signature| self.suit_builtin(signature, arguments))?;
         }
+        self.check_builtin_arguments(builtin, &self.unit[signature.parameters], arguments, location);
         if !self.convert_arguments(signature, arguments, Some(decl), location) {
             return Some(self.error_operand(location));
         }

@@ -21,7 +21,8 @@ pub(crate) struct Deferred {
     /// Fields and enumerators, by the place of their declaration.
     pub deprecated_members: FxHashMap<Location, Deprecation>,
     pub has_deprecated_tags: bool,
-    /// The sets of attributes on fields, by the place of their declaration.
+    pub has_designated_tags: bool,
+    /// The sets of attributes on fields and enumerators, by the place of their declaration.
     pub member_attributes: FxHashMap<Location, u128>,
     /// The tags that are being defined a second time, with where that began.
     pub redefined_tags: Vec<(Type, Location)>,
@@ -55,6 +56,7 @@ impl Parser<'_> {
             }
         }
         self.complete_builtins();
+        self.check_unused_statics();
         self.report_missing_definitions();
         for found in &self.deferred.statics_in_inlines {
             if self.is_inline_only(found.function) {

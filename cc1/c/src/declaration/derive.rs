@@ -31,13 +31,17 @@ pub(super) struct Declared {
     pub assembler_name: Option<Symbol>,
     /// An initializer or a body follows.
     pub is_definition: bool,
-    /// A parameter that was an array before it was adjusted.
-    pub was_array: bool,
+    /// The length of a parameter that was an array before it was adjusted.
+    pub array_length: Option<ArrayLength>,
+    /// Of a function.
+    pub parameters: List<Decl>,
 }
 
 impl Parser<'_> {
     pub(super) fn derive(&mut self, specifiers: &Specifiers, declarator: Declarator, site: Site) -> Declared {
         let is_function = declarator.parameters().is_some();
+        let parameters =
+            declarator.parameters().filter(|list| list.has_prototype).map_or(List::EMPTY, |list| list.decls);
         let Declarator { name, location, derivations, mut attributes } = declarator;
         attributes.extend_from_slice(&specifiers.attributes);
         let is_definition = site == Site::FunctionDefinition;
@@ -49,7 +53,8 @@ impl Parser<'_> {
             alignment: None,
             assembler_name: None,
             is_definition,
-            was_array: false,
+            array_length: None,
+            parameters,
         };
         if !specifiers.has_type && is_definition {
             self.removed_in_c99(Warning::ImplicitInt, location, "return type defaults to 'int'");
@@ -296,7 +301,13 @@ impl Parser<'_> {
         if is_definition && self.types().is_void(result) && !self.types().qualifiers(result).is_empty() {
             self.pedantic(location, "function definition has qualified void return type");
         }
+        if self.types().qualifiers(result).intersects(Qualifiers::CONST | Qualifiers::VOLATILE) {
+            self.warn(Warning::IgnoredQualifiers, location, "type qualifiers ignored on function return type");
+        }
         if !parameters.has_prototype {
+            if !is_definition {
+                self.warn(Warning::StrictPrototypes, location, "function declaration isn't a prototype");
+            }
             if !parameters.decls.is_empty() && !is_definition {
                 self.pedwarn(location, "parameter names (without types) in function declaration");
             }
@@ -316,11 +327,14 @@ impl Parser<'_> {
     /// 6.7.6.3p7 and p8
     fn adjust_parameter(&mut self, declared: &mut Declared, qualifiers: Qualifiers) {
         let pointee = match self.types().kind(declared.ty) {
-            TypeKind::Array { element, .. } => element,
+            TypeKind::Array { element, length } => {
+                declared.array_length = Some(length);
+                element
+            }
             TypeKind::Function(_) => declared.ty,
             _ => return,
         };
-        declared.was_array = pointee != declared.ty;
+
         let pointer = self.unit.types.pointer_to(pointee);
         declared.ty = self.unit.types.qualified(pointer, qualifiers);
     }
@@ -363,7 +377,7 @@ impl Parser<'_> {
     }
 
     /// Whether `name` is that of the function where a hosted program starts.
-    pub(super) fn is_main(&self, name: Option<Symbol>) -> bool {
+    pub(crate) fn is_main(&self, name: Option<Symbol>) -> bool {
         self.unit.options.hosted && name.is_some_and(|name| self.unit.names.bytes(name) == b"main")
     }
 }

@@ -13,6 +13,19 @@ impl Parser<'_> {
     /// Brings what a declarator declares into scope.
     pub(super) fn declare(&mut self, specifiers: &Specifiers, declared: &Declared) -> Decl {
         let name = declared.name.expect("the grammar requires a name");
+        if !self.scopes.is_file_scope() {
+            let has_linkage = specifiers.storage == Some(StorageClass::Extern)
+                || self.types().is_function(declared.ty) && !declared.is_definition && specifiers.storage.is_none();
+            if has_linkage {
+                self.warn(
+                    Warning::NestedExterns,
+                    declared.location,
+                    format!("nested extern declaration of {}", self.quoted(name)),
+                );
+            } else {
+                self.check_shadowing(name, declared.ty, declared.location);
+            }
+        }
         let decl = if specifiers.storage == Some(StorageClass::Typedef) {
             self.declare_typedef(name, specifiers, declared)
         } else if self.types().is_function(declared.ty) {
@@ -95,6 +108,7 @@ impl Parser<'_> {
         }
         let decl = self.introduce(data, specifiers, declared);
         self.note_inline(decl, specifiers, declared, has_body);
+        self.check_array_parameters(decl, declared.parameters);
         if specifiers.is_noreturn {
             self.unit[decl].flags |= DeclFlags::NORETURN;
         }

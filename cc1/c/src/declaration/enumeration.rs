@@ -3,7 +3,7 @@
 use super::SpecifierSet;
 use super::specifiers::{Specifiers, TagUse};
 use super::tag::TagHead;
-use crate::attribute::{Attributes, ParsedAttribute, find};
+use crate::attribute::{Attributes, ParsedAttribute, find, set_of};
 use crate::prelude::*;
 use crate::recovery::BRACES;
 use crate::scope::Meaning;
@@ -142,7 +142,7 @@ impl Parser<'_> {
             // 6.7.2.2p2
             self.pedantic(value_location, "ISO C restricts enumerator values to range of 'int'");
         }
-        self.declare_enumerator(member, &attributes);
+        self.declare_enumerator(id, member, &attributes);
         Ok(member)
     }
 
@@ -163,10 +163,10 @@ impl Parser<'_> {
         }
     }
 
-    fn declare_enumerator(&mut self, member: Member, attributes: &[ParsedAttribute]) {
+    fn declare_enumerator(&mut self, id: Enum, member: Member, attributes: &[ParsedAttribute]) {
         let is_repeated = |meaning| {
             !self.deferred.redefined_tags.is_empty()
-                && matches!(meaning, Meaning::Enumerator(value, _) if value.signed() == member.value)
+                && matches!(meaning, Meaning::Enumerator(value, ..) if value.signed() == member.value)
         };
         if let Some(previous) = self.scopes.declared_here(member.name).filter(|previous| !is_repeated(previous.meaning))
         {
@@ -181,10 +181,17 @@ impl Parser<'_> {
             .iter()
             .filter(|parsed| !self.applies_to_any(Type::INT, parsed))
             .for_each(|parsed| self.ignore_attribute(parsed));
+        if !attributes.is_empty() {
+            self.deferred.member_attributes.insert(member.location, set_of(attributes));
+        }
         if let Some(deprecation) = self.availability(attributes) {
             self.deferred.deprecated_members.insert(member.location, deprecation);
         }
-        self.scopes.bind(member.name, Meaning::Enumerator(Bits::new(member.value as u128), member.ty), member.location);
+        self.scopes.bind(
+            member.name,
+            Meaning::Enumerator(Bits::new(member.value as u128), member.ty, id),
+            member.location,
+        );
     }
 
     fn holds_all(&self, ty: Type, members: &[Member]) -> bool {
@@ -213,7 +220,7 @@ impl Parser<'_> {
         for member in members.iter().filter(|member| retypes_all || member.ty != Type::INT) {
             self.scopes.bind(
                 member.name,
-                Meaning::Enumerator(Bits::new(member.value as u128), self.unit[id].ty),
+                Meaning::Enumerator(Bits::new(member.value as u128), self.unit[id].ty, id),
                 member.location,
             );
         }

@@ -11,7 +11,7 @@ use crate::attribute::Attributes;
 use crate::keyword::StorageClass;
 use crate::parser::Context;
 use crate::prelude::*;
-use crate::scope::Meaning;
+use crate::scope::{Meaning, ScopeKind};
 use crate::statement::FunctionLabels;
 
 /// A function whose body is being read.
@@ -22,6 +22,12 @@ pub(crate) struct FunctionState {
     pub labels: FunctionLabels,
     /// The array `__func__`, once it has been used.
     pub name_variable: Option<Decl>,
+    /// The number of errors before it.
+    pub earlier_errors: usize,
+    /// The `{` has been read.
+    pub is_in_body: bool,
+    /// Warnings about its body would only follow from that error.
+    pub has_invalid_parameter: bool,
 }
 
 impl Parser<'_> {
@@ -60,6 +66,7 @@ impl Parser<'_> {
         let decl = self.declare(&specifiers, &declared);
         self.emit_pending_sizes(sizes);
         self.define(decl);
+        self.check_definition(decl, earlier, parameters.has_prototype);
         self.begin_function(decl, &parameters);
         let inner = Context {
             nesting: self.context.nesting,
@@ -70,6 +77,9 @@ impl Parser<'_> {
         let result = self.nested(|parser| parser.function_body(decl, &parameters));
         (self.context, self.unit.wants_constant) = outer;
         self.finish_labels();
+        if result.is_ok() {
+            self.check_flow(decl);
+        }
         self.functions.pop();
         if is_nested && result.is_ok() {
             self.mark_captured_variables(decl, &parameters);
@@ -106,7 +116,18 @@ impl Parser<'_> {
             }
         }
         let (is_variadic, labels) = (parameters.is_variadic, FunctionLabels::default());
-        self.functions.push(FunctionState { decl, result, is_variadic, labels, name_variable: None });
+        let earlier_errors = self.diagnostics.borrow().error_count_without_warnings();
+        let has_invalid_parameter = self.unit[parameters.decls].iter().any(|&decl| self.unit[decl].ty == Type::ERROR);
+        self.functions.push(FunctionState {
+            decl,
+            result,
+            is_variadic,
+            labels,
+            name_variable: None,
+            earlier_errors,
+            is_in_body: false,
+            has_invalid_parameter,
+        });
     }
 
     /// The parameters and the outermost block share one scope (6.2.1p4).
@@ -119,6 +140,9 @@ impl Parser<'_> {
         };
         self.function_mut(decl).parameters = decls;
         let location = self.expect(TokenKind::LeftBrace)?;
+        if let Some(function) = self.functions.last_mut() {
+            function.is_in_body = true;
+        }
         self.block_item_list();
         let end = self.token.location;
         // 5.1.2.2.3
@@ -127,6 +151,7 @@ impl Parser<'_> {
             let zero = self.unit.integer(0, Type::INT, end);
             self.emit(StmtKind::Return(Some(zero)), end);
         }
+        self.check_unused_locals(&self.unit[decls]);
         let body = self.end_block(block, location);
         let function = self.function_mut(decl);
         (function.body, function.end_location) = (Some(body), Some(end));
@@ -135,6 +160,10 @@ impl Parser<'_> {
 
     fn enter_parameters(&mut self, parameters: &Parameters) -> List<Decl> {
         for binding in &self.prototype_bindings[parameters.bindings.0 as usize..parameters.bindings.1 as usize] {
+            if let Meaning::Object(decl, ty) = binding.meaning {
+                self.notes[decl].traits |= Traits::PARAMETER;
+                self.check_shadowing(binding.name, ty, binding.location);
+            }
             self.scopes.bind(binding.name, binding.meaning, binding.location);
         }
         for (position, &decl) in self.unit[parameters.decls].iter().enumerate() {
@@ -150,6 +179,15 @@ impl Parser<'_> {
                 );
             }
         }
+        if self.at_declaration() {
+            self.error(
+                self.unit[self.current_function().expect("a definition has begun")].location,
+                "old-style parameter declarations in prototyped function definition",
+            );
+            self.scopes.enter(ScopeKind::Prototype);
+            self.old_style_declarations();
+            self.scopes.leave();
+        }
         if let Some(sizes) = parameters.sizes {
             self.emit(StmtKind::Evaluate(sizes), self.unit[sizes].location);
         }
@@ -163,9 +201,7 @@ impl Parser<'_> {
         let report = if self.is_since(Standard::C23) { Self::pedwarn_under } else { Self::warn };
         report(self, option, location, "old-style function definition");
         let first_size = self.pending_sizes.len();
-        while self.at_declaration() {
-            self.recovering(Self::old_style_declaration);
-        }
+        self.old_style_declarations();
         let listed = self.unit[parameters.decls].to_vec();
         let mut decls = SmallVec::<[Decl; 8]>::new();
         for &placeholder in &listed {
@@ -174,6 +210,7 @@ impl Parser<'_> {
                 self.error(self.unit[decl].location, format!("multiple parameters named {}", self.quoted_decl(decl)));
             }
             self.unit[decl].owner = Some(function);
+            self.notes[decl].traits |= Traits::PARAMETER;
             decls.push(decl);
         }
         for binding in self.scopes.current_bindings() {
@@ -192,7 +229,16 @@ impl Parser<'_> {
         Ok(self.unit.lists.decls.add(&decls))
     }
 
+    fn old_style_declarations(&mut self) {
+        while self.at(TokenKind::Identifier) || self.at(TokenKind::Semicolon) {
+            self.recovering(Self::old_style_declaration);
+        }
+    }
+
     fn old_style_declaration(&mut self) -> Parsed<()> {
+        if !self.at_declaration() {
+            return Err(self.expected("declaration specifiers"));
+        }
         let specifiers = self.declaration_specifiers(SpecifierSet::Parameter, Attributes::new())?;
         if self.at(TokenKind::Semicolon) {
             self.pedwarn(specifiers.location, "empty declaration");
@@ -224,11 +270,12 @@ impl Parser<'_> {
             }
             return decl;
         }
-        self.removed_in_c99(
-            Warning::ImplicitInt,
-            function_location,
-            format!("type of {} defaults to 'int'", self.quoted(name)),
-        );
+        if let Some(other) = self.scopes.declared_here(name) {
+            self.error(other.location, format!("{} declared as a non-parameter", self.quoted(name)));
+            return placeholder;
+        }
+        let option = if self.is_since(Standard::C99) { Warning::ImplicitInt } else { Warning::MissingParameterType };
+        self.removed_in_c99(option, function_location, format!("type of {} defaults to 'int'", self.quoted(name)));
         self.scopes.bind(name, Meaning::Object(placeholder, Type::INT), location);
         placeholder
     }

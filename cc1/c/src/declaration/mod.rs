@@ -19,6 +19,8 @@ pub(crate) use function::FunctionState;
 pub(crate) use notes::{DeclNotes, TagNotes, Traits};
 pub(crate) use specifiers::SpecifierSet;
 
+use xgcc_cpp::TokenFlags;
+
 use self::declarator::{Declarator, Naming};
 use self::derive::{Declared, Site};
 use self::specifiers::{Specifiers, TagUse};
@@ -43,6 +45,7 @@ pub(crate) struct TypeName {
 impl Parser<'_> {
     /// translation-unit: external-declaration+
     pub(crate) fn translation_unit(&mut self) {
+        self.check_format_options();
         if self.at(TokenKind::EndOfFile) {
             self.pedantic(self.token.location, "ISO C forbids an empty translation unit");
         }
@@ -52,6 +55,7 @@ impl Parser<'_> {
             self.attribute_arguments.clear();
             self.statements.clear();
             self.locals.clear();
+            self.recent.has_skipped_code = false;
         }
         self.complete_unit();
     }
@@ -138,8 +142,14 @@ impl Parser<'_> {
             is_first = false;
         }
         if !self.at(TokenKind::Semicolon) {
-            let error = self.expected("',' or ';'");
-            return if self.at_declaration() { Ok(()) } else { Err(error) };
+            let error = self.expected_end_of_declaration("',' or ';'");
+            return if self.at_declaration()
+                || (self.token.flags.contains(TokenFlags::LINE_START) && self.keyword.is_some())
+            {
+                Ok(())
+            } else {
+                Err(error)
+            };
         }
         self.semicolon()
     }
@@ -153,13 +163,30 @@ impl Parser<'_> {
         let has_identifier_list = declarator.parameters().is_some_and(|parameters| !parameters.has_prototype);
         !self.at_end_of_declarator()
             && declarator.parameters().is_some()
-            && (self.at(TokenKind::LeftBrace) || (has_identifier_list && self.at_declaration()))
+            && (self.at(TokenKind::LeftBrace)
+                || (has_identifier_list && self.at_declaration())
+                || (self.at(TokenKind::Identifier) && self.declares_parameter_again(declarator)))
+    }
+
+    /// Whether the declaration that begins here is of a parameter of the prototype before it, as in an old-style definition.
+    fn declares_parameter_again(&self, declarator: &Declarator) -> bool {
+        let parameters = declarator.parameters().map_or(List::EMPTY, |parameters| parameters.decls);
+        let name = self.tokens[self.position..]
+            .iter()
+            .find(|&&token| token.kind != TokenKind::Star && !self.starts_type_name(token));
+        name.is_some_and(|name| self.unit[parameters].iter().any(|&decl| self.unit[decl].name == Some(name.spelling)))
     }
 
     /// init-declarator: declarator simple-asm? gnu-attributes (`=` initializer)?
     fn init_declarator(&mut self, specifiers: &Specifiers, mut declarator: Declarator, sizes: usize) -> Parsed<()> {
         if !self.at_end_of_declarator() {
-            return Err(self.expected("'=', ',', ';', 'asm' or '__attribute__'"));
+            let error = self.expected_end_of_declaration("'=', ',', ';', 'asm' or '__attribute__'");
+            // Where only the `;` is missing, the name is still declared, so that its uses draw no errors.
+            if !specifiers.is_inferred && self.token.flags.contains(TokenFlags::LINE_START) {
+                let declared = self.derive(specifiers, declarator, Site::Ordinary);
+                self.declare(specifiers, &declared);
+            }
+            return Err(error);
         }
         let assembler_name = if self.at_keyword(Keyword::Asm) { Some(self.simple_asm()?) } else { None };
         self.gnu_attributes(&mut declarator.attributes)?;
@@ -272,6 +299,7 @@ impl Parser<'_> {
                 self.ignore_attribute(attribute);
             } else {
                 self.check_fallthrough(attribute.location);
+                self.mark_fallthrough(attribute.location);
             }
         }
     }

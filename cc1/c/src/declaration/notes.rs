@@ -4,12 +4,19 @@ use xgcc_support::BuiltinName;
 
 use crate::attribute::Deprecation;
 use crate::prelude::*;
+use crate::warning::ArrayBound;
 
 #[derive(Clone, Copy, Default)]
 pub(crate) struct DeclNotes {
     pub traits: Traits,
     /// See [`Attribute::bit`].
     pub attributes: u128,
+    /// How often it is named, other than only to be assigned to or in its own body.
+    pub reads: u32,
+    /// Of a parameter.
+    pub array_bound: ArrayBound,
+    /// Of a function: those of its first prototype.
+    pub first_parameters: List<Decl>,
     pub deprecation: Option<Deprecation>,
     /// The function of the `cleanup` attribute.
     pub cleanup: Option<Decl>,
@@ -51,6 +58,8 @@ bitflags::bitflags! {
         const ARRAY_PARAMETER = 1 << 18;
         /// Declared by the compiler under a name that begins with `__builtin_` or the like.
         const PREDECLARED = 1 << 19;
+/// Declared as a parameter, though it may have become a local variable.
+const PARAMETER = 1 << 20;
     }
 }
 

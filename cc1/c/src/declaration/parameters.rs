@@ -9,6 +9,7 @@ use crate::attribute::Attributes;
 use crate::keyword::StorageClass;
 use crate::prelude::*;
 use crate::scope::{Meaning, ScopeKind};
+use crate::warning::ArrayBound;
 
 /// A parameter list, with all that a definition of the function needs of it.
 #[derive(Clone, Copy, Default)]
@@ -150,7 +151,8 @@ impl Parser<'_> {
         } else if specifiers.storage.is_some() || specifiers.is_thread_local || specifiers.is_constexpr {
             self.error(declared.location, format!("storage class specified for parameter {}", self.quoted_decl(decl)));
         }
-        if declared.was_array {
+        if let Some(length) = declared.array_length {
+            self.notes[decl].array_bound = ArrayBound::of(length);
             self.notes[decl].traits |= Traits::ARRAY_PARAMETER;
         }
         self.apply_attributes(decl, &declared.attributes);

@@ -83,7 +83,8 @@ impl Parser<'_> {
         if self.eat(TokenKind::Semicolon) {
             Ok(())
         } else {
-            Err(self.expected("':', ',', ';', '}' or '__attribute__'"))
+            let error = self.expected_end_of_declaration("':', ',', ';', '}' or '__attribute__'");
+            if self.at_declaration() { Ok(()) } else { Err(error) }
         }
     }
 
@@ -134,6 +135,17 @@ impl Parser<'_> {
         let (ty, location, name) = (declared.ty, declared.location, self.quoted_or_unnamed(declared.name));
         let value = self.require_integer_constant(width, location, &format!("bit-field {name} width"))?;
         let types = self.types();
+        if let TypeKind::Enum(id) = types.kind(ty)
+            && let Ok(bits @ 1..128) = u32::try_from(value)
+        {
+            let (shape, enumerators) =
+                (IntegerShape { bits, is_signed: types.is_signed(ty) }, &self.unit[self.unit[id].enumerators]);
+            if !types.is_complete(ty)
+                || enumerators.iter().any(|each| !shape.contains(each.value.signed(), shape.is_signed))
+            {
+                self.warning(location, format!("{name} is narrower than values of its type"));
+            }
+        }
         let complaint = match types.integer_shape(ty).filter(|_| types.is_integral(ty)) {
             _ if ty == Type::ERROR || (types.is_integral(ty) && !types.is_complete(ty)) => return None,
             None if types.is_wide(ty) => "a bit-field of '_BitInt' wider than 128 bits is not supported".to_owned(),
@@ -174,6 +186,7 @@ impl Parser<'_> {
             self.deferred.deprecated_members.insert(location, deprecation);
         }
         if !attributes.is_empty() {
+            self.note_contract(None, location, ty, attributes);
             self.deferred.member_attributes.insert(location, set_of(attributes));
         }
         let alignment = declared.alignment.max(self.requested_alignment(attributes));

@@ -23,6 +23,11 @@ impl Parser<'_> {
                 {
                     ty = self.composite(ty, visible_type);
                 }
+                if !declared.is_definition
+                    && (new.function().is_some() || specifiers.storage == Some(StorageClass::Extern))
+                {
+                    self.check_redundancy(old, new.location);
+                }
                 self.merge(old, &new, declared);
                 old
             }
@@ -119,7 +124,7 @@ impl Parser<'_> {
     }
 
     /// A GNU `extern inline` definition only stands in for the real one, which may follow.
-    pub(super) fn is_gnu_extern_inline(&self, function: Decl) -> bool {
+    pub(crate) fn is_gnu_extern_inline(&self, function: Decl) -> bool {
         self.notes[function].traits.contains(Traits::GNU_INLINE | Traits::DEFINED_EXTERN_INLINE)
     }
 
@@ -217,11 +222,16 @@ impl Parser<'_> {
         let mut ty = self.unit.types.function_without_prototype(Type::INT);
         let known = self.scopes.name(name).linked.filter(|&decl| self.unit[decl].function().is_some());
         if known.is_none_or(|decl| !self.has_trait(decl, Traits::IMPLICIT)) {
-            self.removed_in_c99(
-                Warning::ImplicitFunctionDeclaration,
+            let option = Warning::ImplicitFunctionDeclaration;
+            let warning = self.removal_in_c99(
+                option,
                 location,
                 format!("implicit declaration of function {}", self.quoted(name)),
             );
+            let is_function = |meaning| matches!(meaning, Meaning::Object(decl, ty) if self.types().is_function(ty) && !self.has_trait(decl, Traits::IMPLICIT));
+            let is_shown = self.wants(Warning::Default)
+                && (self.wants(option) || self.is_since(Standard::C99) && !self.is_turned_off(option));
+            self.report(if is_shown { self.with_name_hint(warning, name, is_function) } else { warning });
         }
         let decl = known.unwrap_or_else(|| {
             let data = DeclData::new(DeclKind::Function(Function::default()), Some(name), ty, location);

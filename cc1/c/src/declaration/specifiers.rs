@@ -183,6 +183,9 @@ impl Parser<'_> {
             }
             Some(_) => return Ok(false),
         };
+        if specifiers.tag_use == TagUse::Definition {
+            self.check_semicolon_after_braces();
+        }
         self.add_words(
             TypeWords { base: Some(whole), is_whole: true, ..*words },
             words.base.is_some(),
@@ -191,6 +194,27 @@ impl Parser<'_> {
         );
         specifiers.has_type = true;
         Ok(true)
+    }
+
+    /// Another type at the start of the line after a definition in braces means that the `;` was forgotten.
+    fn check_semicolon_after_braces(&mut self) {
+        let starts_type = matches!(
+            self.keyword,
+            Some(
+                Keyword::Type(_)
+                    | Keyword::Struct
+                    | Keyword::Union
+                    | Keyword::Enum
+                    | Keyword::Storage(StorageClass::Typedef)
+            )
+        );
+        if starts_type
+            && self.token.flags.contains(xgcc_cpp::TokenFlags::LINE_START)
+            && self.tokens[self.position - 1].kind == TokenKind::RightBrace
+        {
+            self.expected_end_of_declaration("';', identifier or '('");
+            self.assume(TokenKind::Semicolon);
+        }
     }
 
     /// Whether the current identifier is undeclared and can only be meant as a type.
@@ -209,6 +233,7 @@ impl Parser<'_> {
         let name = self.token.spelling;
         if let Some(Meaning::Typedef(decl)) = self.scopes.lookup(name) {
             let location = self.advance();
+            self.notes[decl].reads += 1;
             specifiers.is_explicitly_signed |= self.has_trait(decl, Traits::EXPLICITLY_SIGNED);
             if let Some(deprecation) = self.notes[decl].deprecation
                 && find(&specifiers.attributes, Attribute::Deprecated).is_none()
@@ -222,7 +247,7 @@ impl Parser<'_> {
             return None;
         }
         let location = self.advance();
-        self.error(location, format!("unknown type name {}", self.quoted(name)));
+        self.report(self.unknown_type_name(name, location));
         Some(Type::ERROR)
     }
 
@@ -322,6 +347,15 @@ impl Parser<'_> {
             self.feature_of(Standard::C11, location, "the '_Atomic' qualifier");
         }
         if qualifiers.contains(qualifier) {
+            if !self.tokens[self.position - 2..self.position].iter().any(|token| token.location.is_from_macro())
+                && self.is_since(Standard::C99)
+            {
+                self.warn(
+                    Warning::DuplicateDeclSpecifier,
+                    location,
+                    format!("duplicate '{}' declaration specifier", qualifier.text()),
+                );
+            }
             self.feature_of(Standard::C99, location, "duplicate type qualifiers");
         }
         *qualifiers |= qualifier;
@@ -330,7 +364,14 @@ impl Parser<'_> {
     fn storage_or_function_specifier(&mut self, keyword: Keyword, specifiers: &mut Specifiers) {
         use StorageClass::*;
         let is_standard_spelling = !self.at_reserved_spelling();
-        let location = self.advance();
+        let (word, location) = (self.token.spelling, self.advance());
+        if specifiers.has_type || !specifiers.qualifiers.is_empty() {
+            self.warn(
+                Warning::OldStyleDeclaration,
+                location,
+                format!("{} is not at beginning of declaration", self.quoted(word)),
+            );
+        }
         match keyword {
             Keyword::Inline => specifiers.is_inline = true,
             Keyword::Noreturn => {

@@ -108,6 +108,7 @@ impl Parser<'_> {
             }
         }
         let deprecation = self.availability(attributes);
+        self.deferred.has_designated_tags |= set_of(attributes) & DesignatedInit.bit() != 0;
         self.deferred.has_deprecated_tags |= deprecation.is_some();
         let notes = self.tag_notes.entry(ty).or_default();
         notes.deprecation = deprecation.or(notes.deprecation);

@@ -1,6 +1,8 @@
 //! Assignment (6.5.16), increments (6.5.2.4, 6.5.3.1), and conversion as if by assignment.
 
-use super::Operator;
+use xgcc_support::{Diagnostic, Severity};
+
+use super::{Form, Operator};
 use crate::prelude::*;
 
 /// Why a value is converted as if by assignment.
@@ -54,7 +56,8 @@ impl Parser<'_> {
             return self.invalid(location, format!("wrong type argument to {what}"));
         }
         let one = self.integer_constant(1, Type::INT, location);
-        self.modify(op, target, one, is_postfix, location)
+        self.check_boolean_operand(target, if is_up { "increment of" } else { "decrement of" }, location);
+        self.modify(op, target, one, is_postfix, location).written_as(Form::Modification)
     }
 
     fn modify(
@@ -148,6 +151,8 @@ impl Parser<'_> {
         location: Location,
     ) -> Operand {
         let (value, ty) = (self.nonvoid_value(source), self.unit.types.unqualified(ty));
+        self.check_packed_address(value, ty);
+        self.check_lost_format(value, ty, location);
         if self.types().main(value.ty) == self.types().main(ty) {
             Operand { ty, ..value }
         } else {
@@ -158,28 +163,24 @@ impl Parser<'_> {
     fn assign_other_type(&mut self, value: Operand, ty: Type, purpose: Purpose, location: Location) -> Operand {
         use TypeKind::*;
         let types = self.types();
-        let describe = |parser: &Self| parser.describe_conversion(purpose, value.ty, ty);
+        let location = if location.is_from_macro() { self.sources.outside_system_macros(location) } else { location };
+        let complain = |option, problem| {
+            self.report(self.conversion_problem(purpose, [value.ty, ty], problem, location).unless_off(option))
+        };
         match (types.kind(value.ty), types.kind(ty)) {
             (Error, _) | (_, Error) => return self.error_operand(location),
             _ if types.is_arithmetic(value.ty) && types.is_arithmetic(ty) => {
+                self.check_enum_conversion(value, ty, location);
                 return self.assign_number(value, ty, location);
             }
             (Pointer(from), Pointer(to)) => self.check_pointer_assignment(value, from, to, purpose, location),
             (Pointer(_) | NullPointer, Bool) | (NullPointer, Pointer(_)) => {}
             (_, Pointer(_) | NullPointer) if self.is_null_pointer_constant(value) => {}
             (Integer { .. } | Enum(_) | Bool, Pointer(_)) => {
-                self.pedwarn_under(
-                    Warning::IntConversion,
-                    location,
-                    format!("{} makes pointer from integer without a cast", describe(self)),
-                );
+                complain(Warning::IntConversion, "makes pointer from integer without a cast")
             }
             (Pointer(_), Integer { .. }) => {
-                self.pedwarn_under(
-                    Warning::IntConversion,
-                    location,
-                    format!("{} makes integer from pointer without a cast", describe(self)),
-                );
+                complain(Warning::IntConversion, "makes integer from pointer without a cast")
             }
             (Vector { .. }, Vector { .. }) if self.is_vector_assignable(value, ty) => {
                 return Operand { expr: self.reinterpret(value.expr, ty), ty, ..value };
@@ -194,53 +195,58 @@ impl Parser<'_> {
                 self.pedantic(location, "ISO C prohibits argument conversion to union type");
                 return Operand { expr: self.union_holding(ty, field, value.expr), ty, ..value };
             }
-            _ => return self.invalid(location, format!("incompatible types in {}", describe(self))),
+            _ => {
+                let error = self.conversion_problem(purpose, [value.ty, ty], "has incompatible type", location);
+                self.report(Diagnostic { severity: Severity::Error, ..error });
+                return self.error_operand(location);
+            }
         }
         self.converted(value, ty)
     }
 
-    fn describe_conversion(&self, purpose: Purpose, from: Type, to: Type) -> String {
-        let (from, to) = (self.quoted_type(from), self.quoted_type(to));
-        match purpose {
-            Purpose::Assignment => format!("assignment to {to} from {from}"),
-            Purpose::Initialization => format!("initialization of {to} from {from}"),
-            Purpose::Return => format!("returning {from} from a function with return type {to}"),
+    /// The message about a conversion between two types, with `problem` as its predicate.
+    fn conversion_problem(&self, purpose: Purpose, types: [Type; 2], problem: &str, location: Location) -> Diagnostic {
+        let [from, to] = types.map(|ty| self.quoted_type(ty));
+        let (subject, declaration) = match purpose {
+            Purpose::Assignment => (format!("assignment to {to} from {from}"), None),
+            Purpose::Initialization => (format!("initialization of {to} from {from}"), None),
+            Purpose::Return => (format!("returning {from} from a function with return type {to}"), None),
             Purpose::Argument { number, function } => {
-                let function = function.map_or("a function".to_owned(), |function| self.quoted_decl(function));
-                format!("passing argument {number} of {function} (expected {to}, have {from})")
+                let name = function.map_or("a function".to_owned(), |function| self.quoted_decl(function));
+                let declared = function.map(|function| self.unit[function].location).filter(|at| at.is_known());
+                (format!("passing argument {number} of {name}"), Some(declared.unwrap_or(location)))
             }
-        }
+        };
+        let diagnostic = self.underlined(Diagnostic::pedwarn(location, format!("{subject} {problem}")));
+        diagnostic.with_note(declaration.unwrap_or_default(), format!("expected {to} but argument is of type {from}"))
     }
 
     fn check_pointer_assignment(&mut self, value: Operand, from: Type, to: Type, purpose: Purpose, location: Location) {
         let target = self.unit.types.pointer_to(to);
         let [from_unsigned, to_unsigned] = [from, to].map(|ty| self.unit.types.with_sign(self.types().main(ty), false));
-        let (types, describe) = (self.types(), || self.describe_conversion(purpose, value.ty, target));
+        let (types, describe) =
+            (self.types(), |problem: &str| self.conversion_problem(purpose, [value.ty, target], problem, location));
         let involves_void = self.is_plain_void(from) || self.is_plain_void(to);
         let is_compatible = involves_void || self.have_compatible_pointees(from, to, location);
         let differs_in_atomicity = (types.qualifiers(from) ^ types.qualifiers(to)).contains(Qualifiers::ATOMIC);
         let are_both_enums = matches!((types.kind(from), types.kind(to)), (TypeKind::Enum(_), TypeKind::Enum(_)));
         let discarded = types.qualifiers(from) - types.qualifiers(to) - Qualifiers::ATOMIC;
         if !is_compatible && (from_unsigned != to_unsigned || differs_in_atomicity || are_both_enums) {
-            self.pedwarn_under(
-                Warning::IncompatiblePointerTypes,
-                location,
-                format!("{} from incompatible pointer type", describe()),
-            );
+            self.report(describe("has an incompatible pointer type").unless_off(Warning::IncompatiblePointerTypes));
         } else if involves_void && (types.is_function(from) || types.is_function(to)) {
             if !self.is_null_pointer_constant(value) {
                 self.pedantic(location, "ISO C forbids conversion between function pointer and 'void *'");
             }
         } else if !discarded.is_empty() {
-            let message = format!("{} discards '{}' qualifier from pointer target type", describe(), discarded.text());
-            if types.is_array(from) && !self.is_since(Standard::C23) {
-                self.warn(Warning::DiscardedArrayQualifiers, location, message);
-            } else {
-                self.pedwarn_under(Warning::DiscardedQualifiers, location, message);
-            }
-        } else if !is_compatible && self.wants(Warning::PointerSign) {
-            let message = format!("pointer targets in {} differ in signedness", describe());
-            self.extension_under(Warning::PointerSign, location, &message);
+            let problem = describe(&format!("discards '{}' qualifier from pointer target type", discarded.text()));
+            self.report(match types.is_array(from) && !self.is_since(Standard::C23) {
+                true => {
+                    Diagnostic { severity: Severity::Warning, ..problem }.with_option(Warning::DiscardedArrayQualifiers)
+                }
+                false => problem.with_option(Warning::DiscardedQualifiers),
+            });
+        } else if !is_compatible && self.wants(Warning::PointerSign) && !self.context.allows_extensions {
+            self.report(describe("has pointer targets that differ in signedness").with_option(Warning::PointerSign));
         }
     }
 
@@ -248,6 +254,7 @@ impl Parser<'_> {
     #[inline]
     fn assign_number(&mut self, mut value: Operand, ty: Type, location: Location) -> Operand {
         let Some(shape) = self.types().integer_shape(ty).filter(|shape| shape.bits > 1) else {
+            self.check_promotion(value, ty, location);
             return self.converted(value, ty);
         };
         let is_changed = match self.unit[value.expr].kind {
@@ -270,6 +277,8 @@ impl Parser<'_> {
             if self.types().is_real(value.ty) {
                 value.constancy = Constancy::Overflowed;
             }
+        } else {
+            self.check_conversion(value, ty, location);
         }
         self.converted(value, ty)
     }

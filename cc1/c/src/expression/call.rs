@@ -70,14 +70,12 @@ impl Parser<'_> {
         if !self.types().is_complete(ty) && !self.types().is_void(ty) {
             return self.invalid(location, format!("invalid use of undefined type {}", self.quoted_type(ty)));
         }
-        let arguments: SmallVec<[Expr; 8]> = arguments.iter().map(|argument| argument.expr).collect();
-        let arguments = self.unit.lists.exprs.add(&arguments);
-        Operand::value(
-            self.unit.expr(ExprKind::Call { callee, arguments }, ty, location),
-            ty,
-            Constancy::Variable,
-            location,
-        )
+        let list: SmallVec<[Expr; 8]> = arguments.iter().map(|argument| argument.expr).collect();
+        let list = self.unit.lists.exprs.add(&list);
+        let expr = self.unit.expr(ExprKind::Call { callee, arguments: list }, ty, location);
+        let call = Operand::value(expr, ty, Constancy::Variable, location);
+        self.check_call(call, arguments);
+        call
     }
 
     /// Converts the arguments in place (6.5.2.2p2, p6 and p7). Returns whether they are all valid.
@@ -90,7 +88,8 @@ impl Parser<'_> {
     ) -> bool {
         let expected = signature.parameters.len();
         let is_excessive = arguments.len() > expected && signature.has_prototype && !signature.is_variadic;
-        if is_excessive || arguments.len() < expected {
+        let is_miscounted = is_excessive || arguments.len() < expected;
+        if is_miscounted {
             let name = function.map_or(String::new(), |function| format!(" {}", self.quoted_decl(function)));
             let message = format!("too {} arguments to function{name}", if is_excessive { "many" } else { "few" });
             self.conflict(
@@ -98,7 +97,6 @@ impl Parser<'_> {
                 message,
                 function.map_or(Location::UNKNOWN, |function| self.unit[function].location),
             );
-            return false;
         }
         for (position, argument) in arguments.iter_mut().enumerate() {
             let value = self.value(*argument);
@@ -111,10 +109,14 @@ impl Parser<'_> {
                     let purpose = Purpose::Argument { number: position as u32 + 1, function };
                     self.convert_as_if_by_assignment(value, parameter, purpose, value.location)
                 }
-                None => self.converted(value, self.promoted_argument(value.ty)),
+                None => {
+                    let promoted = self.promoted_argument(value.ty);
+                    self.check_promotion(value, promoted, value.location);
+                    self.converted(value, promoted)
+                }
             };
         }
-        !arguments.iter().any(|argument| argument.is_error())
+        !is_miscounted && !arguments.iter().any(|argument| argument.is_error())
     }
 
     /// Warns of a discarded result that the function or its result type asks to be used.

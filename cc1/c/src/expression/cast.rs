@@ -1,5 +1,6 @@
 //! Casts (6.5.4), and the other expressions that begin with a parenthesis.
 
+use super::Form;
 use crate::declaration::{Traits, TypeName};
 use crate::keyword::StorageClass;
 use crate::prelude::*;
@@ -25,14 +26,19 @@ impl Parser<'_> {
                 self.reject_literal_specifiers(name);
                 let operand = self.cast_expression()?;
                 let result = self.cast(operand, name.ty, location);
-                return Ok(self.operand_after(name.sizes.filter(|&sizes| self.must_evaluate(sizes)), result));
+                return Ok(self
+                    .operand_after(name.sizes.filter(|&sizes| self.must_evaluate(sizes)), result)
+                    .written_as(Form::Cast));
             }
             self.compound_literal(name, location)?
         } else {
-            let inner =
-                if self.at(TokenKind::LeftBrace) { self.statement_expression(location)? } else { self.expression()? };
+            let inner = if self.at(TokenKind::LeftBrace) {
+                self.statement_expression(location)?.written_as(Form::Call)
+            } else {
+                self.expression()?
+            };
             self.expect(TokenKind::RightParen)?;
-            inner
+            Operand { is_parenthesized: true, ..inner }
         };
         self.postfix_operators(operand)
     }
@@ -135,7 +141,10 @@ impl Parser<'_> {
             (NullPointer, NullPointer | Pointer(_) | Bool) => {}
             (_, NullPointer) if self.is_null_pointer_constant(value) => {}
             (NullPointer, _) | (_, NullPointer) => return Err("invalid conversion to or from 'nullptr_t'"),
-            _ => self.check_pointer_cast(value, ty, location),
+            _ => {
+                self.check_pointer_cast(value, ty, location);
+                self.check_cast(value, ty, location);
+            }
         }
         Ok(self.convert(value, ty))
     }

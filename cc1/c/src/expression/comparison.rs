@@ -22,6 +22,7 @@ impl Parser<'_> {
         } else {
             self.pointer_comparison_type(is_equality, left, right, location)?
         };
+        self.check_comparison(relation, left, right, ty, location);
         let operands = [left, right].map(|operand| self.convert(operand, ty));
         let expr = self.unit.compare(relation, operands[0], operands[1], Type::INT, location);
         Some(Operand::value(expr, Type::INT, left.constancy.and(right.constancy), location))
@@ -55,7 +56,12 @@ impl Parser<'_> {
                 }
             }
             (Pointer(_), _) if self.is_null_pointer_constant(other) && types.is_integral(other.ty) => {
-                self.pedantic(location, "ordered comparison of pointer with integer zero");
+                let message = "ordered comparison of pointer with integer zero";
+                if self.is_pedantic() {
+                    self.pedantic(location, message)
+                } else {
+                    self.warn(Warning::Extra, location, message)
+                }
             }
             (Pointer(_), _) if types.is_integral(other.ty) => {
                 self.pedwarn(location, "comparison between pointer and integer")

@@ -30,6 +30,9 @@ impl Parser<'_> {
         let Some(ty) = self.conditional_type(then, otherwise, location) else {
             return Ok(self.invalid(location, "type mismatch in conditional expression"));
         };
+        if decision.is_none() {
+            [then, otherwise].into_iter().for_each(|arm| self.check_arm_signs(arm, ty));
+        }
         let arms = match decision {
             // `__builtin_constant_p (x) ? x : y` is as constant as the arm that it picks.
             Some(_) if is_constant_p => {

@@ -128,8 +128,10 @@ impl Parser<'_> {
         }
     }
 
-    /// Evaluates an operand for its side effects.
-    pub(crate) fn discard(&mut self, operand: Operand) -> Expr {
+    /// Evaluates an operand for its side effects. `what` begins the warning if it has none.
+    pub(crate) fn discard(&mut self, operand: Operand, what: &str) -> Expr {
+        self.note_discarded(operand);
+        self.check_unused_value(operand, what);
         let mut last = operand.expr;
         while let ExprKind::Sequence(_, second) = self.unit[last].kind {
             last = second;
@@ -153,6 +155,7 @@ impl Parser<'_> {
             };
             return self.invalid(value.location, format!("used {kind} type value where scalar is required"));
         }
+        self.check_truth_value(value);
         let expr = self.truth(value);
         Operand::value(expr, self.unit[expr].ty, value.constancy.and(Constancy::Integer), value.location)
     }

@@ -17,14 +17,14 @@ mod unary;
 mod vector;
 
 pub(crate) use assignment::Purpose;
-pub(crate) use operand::{Constancy, Operand};
+pub(crate) use operand::{Constancy, Form, Operand};
 pub(crate) use operators::Operator;
 
 use crate::prelude::*;
 
 /// The binary operator that a token is, and how tightly it binds.
 #[inline]
-fn binary_operator(kind: TokenKind) -> Option<(Operator, u8)> {
+pub(crate) fn binary_operator(kind: TokenKind) -> Option<(Operator, u8)> {
     use Operator::{Arithmetic, Compare, Logical};
     use TokenKind as T;
     Some(match kind {
@@ -74,13 +74,15 @@ impl Parser<'_> {
         let mut left = self.assignment_expression()?;
         while self.at(TokenKind::Comma) {
             let location = self.advance();
-            let effects = self.discard(left);
+            let effects = self.discard(left, "left-hand operand of comma expression has");
             let right = self.assignment_expression()?;
+            self.recent.comma_ends_in_call_or_cast = matches!(right.form, Form::Call | Form::Cast);
             let right = self.value(right);
             // 6.6p3: since C99 a comma may stand in a part of a constant expression that is not evaluated.
             let least = if self.is_since(Standard::C99) { Constancy::Unevaluable } else { Constancy::Variable };
             let constancy = left.constancy.and(right.constancy).max(least);
-            left = Operand::value(self.unit.sequence(effects, right.expr), right.ty, constancy, location);
+            left = Operand::value(self.unit.sequence(effects, right.expr), right.ty, constancy, location)
+                .written_as(Form::Comma);
         }
         Ok(left)
     }
@@ -95,8 +97,8 @@ impl Parser<'_> {
         let location = self.advance();
         let right = self.nested(Self::assignment_expression)?;
         Ok(match operation {
-            Some(op) => self.compound_assignment(op, left, right, location),
-            None => self.simple_assignment(left, right, location),
+            Some(op) => self.compound_assignment(op, left, right, location).written_as(Form::Modification),
+            None => self.simple_assignment(left, right, location).written_as(Form::Assignment),
         })
     }
 
@@ -114,6 +116,7 @@ impl Parser<'_> {
         let condition = self.binary_expression(first, 1)?;
         if self.at(TokenKind::Question) {
             self.nested(|parser| parser.conditional_arms(condition))
+                .map(|operand| operand.written_as(Form::Conditional))
         } else {
             Ok(condition)
         }
@@ -129,14 +132,17 @@ impl Parser<'_> {
                 parser.binary_expression(first, precedence + 1)
             };
             left = if let Operator::Logical { is_and } = operator {
-                let left = self.condition(left);
-                let is_decided = self.unit.integer_value(left.expr) == Some((!is_and).into());
+                let test = self.condition(left);
+                let is_decided = self.unit.integer_value(test.expr) == Some((!is_and).into());
                 let right = self.with_flag(|context| &mut context.is_dead, is_decided, right_operand)?;
-                self.logical_operation(is_and, left, right, location)
+                self.check_operator(operator, left, right, location);
+                self.logical_operation(is_and, test, right, location)
             } else {
                 let right = right_operand(self)?;
+                self.check_operator(operator, left, right, location);
                 self.binary_operation(operator, left, right, location)
-            };
+            }
+            .written_as(operator.form());
         }
         Ok(left)
     }

@@ -1,5 +1,7 @@
 //! An expression as C sees it: a tree, with the type as it was spelled, and what kind of constant it is.
 
+use xgcc_support::Diagnostic;
+
 use crate::prelude::*;
 
 #[derive(Clone, Copy)]
@@ -11,6 +13,34 @@ pub(crate) struct Operand {
     pub constancy: Constancy,
     /// An lvalue or a function designator.
     pub is_lvalue: bool,
+    pub form: Form,
+    pub is_parenthesized: bool,
+}
+
+/// The outermost operator of an expression as it was written, which folding and lowering hide in the tree.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Form {
+    Other,
+    Enumerator,
+    /// Also what is like a call: a builtin with a syntax of its own, or a statement expression.
+    Call,
+    Cast,
+    SizeOf,
+    /// `!` of something that need not be 0 or 1.
+    Not,
+    NotOfBoolean,
+    Unary,
+    Arithmetic(BinaryOp),
+    Relation,
+    Equality,
+    And,
+    Or,
+    Conditional,
+    /// `=` only.
+    Assignment,
+    /// `+=`, `++` and the like.
+    Modification,
+    Comma,
 }
 
 /// How far the form of an expression meets 6.6, from best to worst. Folding may know its value all the same.
@@ -50,12 +80,25 @@ impl Constancy {
 impl Operand {
     #[inline]
     pub(crate) fn value(expr: Expr, ty: Type, constancy: Constancy, location: Location) -> Operand {
-        Operand { expr, ty, location, constancy, is_lvalue: false }
+        Operand { expr, ty, location, constancy, is_lvalue: false, form: Form::Other, is_parenthesized: false }
     }
 
     #[inline]
     pub(crate) fn place(expr: Expr, ty: Type, location: Location) -> Operand {
-        Operand { expr, ty, location, constancy: Constancy::General, is_lvalue: true }
+        Operand {
+            expr,
+            ty,
+            location,
+            constancy: Constancy::General,
+            is_lvalue: true,
+            form: Form::Other,
+            is_parenthesized: false,
+        }
+    }
+
+    #[inline]
+    pub(crate) fn written_as(self, form: Form) -> Operand {
+        Operand { form, is_parenthesized: false, ..self }
     }
 
     #[inline]
@@ -89,7 +132,7 @@ impl Parser<'_> {
     /// Reports an error, and gives the operand that stands for it.
     #[cold]
     pub(crate) fn invalid(&mut self, location: Location, message: impl Into<String>) -> Operand {
-        self.error(location, message);
+        self.report(self.underlined(Diagnostic::error(location, message)));
         self.error_operand(location)
     }
 

@@ -1,5 +1,6 @@
 //! The arithmetic, shift, bitwise and logical binary operators (6.5.5 to 6.5.7, 6.5.10 to 6.5.14).
 
+use super::Form;
 use crate::prelude::*;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -7,6 +8,18 @@ pub(crate) enum Operator {
     Arithmetic(BinaryOp),
     Compare(Comparison),
     Logical { is_and: bool },
+}
+
+impl Operator {
+    pub(super) fn form(self) -> Form {
+        match self {
+            Operator::Arithmetic(op) => Form::Arithmetic(op),
+            Operator::Compare(Comparison::Equal | Comparison::NotEqual) => Form::Equality,
+            Operator::Compare(_) => Form::Relation,
+            Operator::Logical { is_and: true } => Form::And,
+            Operator::Logical { is_and: false } => Form::Or,
+        }
+    }
 }
 
 impl Parser<'_> {
@@ -78,6 +91,7 @@ impl Parser<'_> {
             constancy = constancy.max(Constancy::Unevaluable);
         }
         let ty = self.common_type(left.ty, right.ty);
+        [left, right].into_iter().for_each(|operand| self.check_promotion(operand, ty, location));
         let computed = self.computation_type(ty);
         let result = if self.types().is_complex(ty) {
             self.complex_arithmetic(op, left, right, computed, location)
@@ -186,6 +200,9 @@ impl Parser<'_> {
         let may_overflow =
             op == BinaryOp::ShiftLeft && shape.is_signed && self.is_since(Standard::C99) && !self.unit.options.wrapv;
         let Some(value) = self.unit.integer_value(left.expr).filter(|_| may_overflow) else { return true };
+        if value < 0 {
+            self.warn_if_evaluated(Warning::ShiftNegativeValue, location, "left shift of negative value");
+        }
         let needed = 128 - value.leading_zeros() + count as u32;
         if value > 0 && needed > shape.bits {
             let ty = self.quoted_type(left.ty);

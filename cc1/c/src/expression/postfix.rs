@@ -1,8 +1,9 @@
 //! Postfix operators (6.5.2) other than calls: subscripts, members and compound literals.
 
 use smallvec::SmallVec;
+use xgcc_support::Diagnostic;
 
-use super::Operator;
+use super::{Form, Operator};
 use crate::declaration::{Traits, TypeName};
 use crate::prelude::*;
 
@@ -19,11 +20,11 @@ impl Parser<'_> {
                     let location = self.advance();
                     let index = self.nested(Self::expression)?;
                     self.expect(TokenKind::RightBracket)?;
-                    self.subscript(operand, index, location)
+                    self.subscript(operand, index, location).written_as(Form::Other)
                 }
                 TokenKind::LeftParen => {
                     let mut arguments = self.nested(Self::argument_list)?;
-                    self.call(operand, &mut arguments, operand.location)
+                    self.call(operand, &mut arguments, operand.location).written_as(Form::Call)
                 }
                 TokenKind::Dot => {
                     let location = self.advance();
@@ -33,7 +34,11 @@ impl Parser<'_> {
                 TokenKind::Arrow => {
                     let location = self.advance();
                     let (name, _) = self.identifier()?;
-                    let record = self.indirection(operand, "'->'", location);
+                    let record = if self.types().record(operand.ty).is_some() {
+                        self.wrong_member_operator(operand, "->", ".", location)
+                    } else {
+                        self.indirection(operand, "'->'", location)
+                    };
                     self.member(record, name, location)
                 }
                 kind @ (TokenKind::PlusPlus | TokenKind::MinusMinus) => {
@@ -61,6 +66,7 @@ impl Parser<'_> {
         if !self.types().is_integral(index.ty) {
             return self.invalid(location, "array subscript is not an integer");
         }
+        self.check_subscript(index, location);
         if let Some(element) =
             self.types().element(base.ty).filter(|&element| self.types().constant_size(element).is_some())
         {
@@ -90,6 +96,7 @@ impl Parser<'_> {
         let ty = self.unit.types.qualified(element, self.types().qualifiers(base.ty));
         let position = self.convert(index, self.types().difference_type);
         let expr = self.unit.expr(ExprKind::Index { array: base.expr, index: position }, ty, location);
+        self.check_array_bounds(expr);
         let constancy = base.constancy.and(index.constancy).max(Constancy::General);
         let element = Operand { constancy, ..Operand::place(expr, ty, location) };
         if base.is_lvalue || is_array { element } else { self.value(element) }
@@ -102,11 +109,12 @@ impl Parser<'_> {
             _ if operand.is_error() => return operand,
             Some(record) if self.find_member(record, name, &mut path) => None,
             Some(_) if self.types().is_complete(operand.ty) => {
-                Some(format!("{} has no member named {}", self.quoted_type(operand.ty), self.quoted(name)))
+                self.report(self.unknown_member(operand.ty, name, location));
+                return self.error_operand(location);
             }
             Some(_) => Some(format!("invalid use of undefined type {}", self.quoted_type(operand.ty))),
             None if self.types().pointee(operand.ty).is_some_and(|pointee| self.types().record(pointee).is_some()) => {
-                Some(format!("request for member {} in a pointer; did you mean to use '->'?", self.quoted(name)))
+                return self.wrong_member_operator(operand, ".", "->", location);
             }
             None => Some(format!("request for member {} in something not a structure or union", self.quoted(name))),
         };
@@ -123,6 +131,14 @@ impl Parser<'_> {
             operand = self.field_of(operand, field, location);
         }
         operand
+    }
+
+    fn wrong_member_operator(&mut self, operand: Operand, written: &str, meant: &str, location: Location) -> Operand {
+        let (text, kind) =
+            (self.unit.expression_text(operand.expr), if written == "." { "a pointer" } else { "not a pointer" });
+        let error = Diagnostic::error(location, format!("'{text}' is {kind}; did you mean to use '{meant}'?"));
+        self.report(error.with_fix(location, written.len(), meant));
+        self.error_operand(location)
     }
 
     /// Looks for a member, also within anonymous ones. `path` receives the fields to it, the innermost first.

@@ -1,7 +1,8 @@
 //! Primary expressions (6.5.1), and statement expressions.
 
-use xgcc_support::BuiltinFlags;
+use xgcc_support::{BuiltinFlags, Diagnostic};
 
+use super::Form;
 use crate::declaration::Traits;
 use crate::prelude::*;
 use crate::scope::Meaning;
@@ -54,11 +55,11 @@ impl Parser<'_> {
         let (name, location) = (self.token.spelling, self.token.location);
         let operand = match self.scopes.lookup(name) {
             Some(Meaning::Object(decl, ty)) => self.object(decl, ty, location),
-            Some(Meaning::Enumerator(value, ty)) => {
+            Some(Meaning::Enumerator(value, ty, _)) => {
                 if !self.deferred.deprecated_members.is_empty() {
                     self.check_member_availability(name, self.scopes.declaration_of(name), location);
                 }
-                self.integer_constant(value.signed(), ty, location)
+                self.integer_constant(value.signed(), ty, location).written_as(Form::Enumerator)
             }
             Some(_) => return Err(self.expected("expression")),
             None => return self.undeclared_identifier(name),
@@ -80,12 +81,17 @@ impl Parser<'_> {
         let builtin = Builtin::find(self.unit.names.bytes(name), &self.unit.options).filter(|found| !found.plain);
         if let Some(found) = builtin {
             if found.builtin.flags().contains(BuiltinFlags::SYNTAX) {
-                return self.nested(|parser| parser.builtin_with_syntax(found.builtin, location));
+                return self
+                    .nested(|parser| parser.builtin_with_syntax(found.builtin, location))
+                    .map(|operand| operand.written_as(Form::Call));
             }
             let decl = self.predeclared_builtin(found);
             return Ok(self.object(decl, self.unit[decl].ty, location));
         }
         if self.at(TokenKind::LeftParen) {
+            if let Some(variable) = self.scopes.name(name).linked.filter(|&decl| self.unit[decl].variable().is_some()) {
+                return Ok(self.object(variable, self.unit[variable].ty, location));
+            }
             let (decl, ty) = self.declare_implicitly(name, location);
             return Ok(self.object(decl, ty, location));
         }
@@ -93,7 +99,8 @@ impl Parser<'_> {
         if self.deferred.undeclared.insert((name, self.current_function())) {
             let place =
                 if self.functions.is_empty() { "here (not in a function)" } else { "(first use in this function)" };
-            self.error(location, format!("{} undeclared {place}", self.quoted(name)));
+            let error = Diagnostic::error(location, format!("{} undeclared {place}", self.quoted(name)));
+            self.report(self.with_name_hint(error, name, |meaning| !matches!(meaning, Meaning::Tag(_))));
         }
         Ok(self.error_operand(location))
     }
@@ -108,6 +115,7 @@ impl Parser<'_> {
             self.note_use_of_symbol(decl, location);
         }
         self.unit[decl].flags |= DeclFlags::REFERENCED;
+        self.notes[decl].reads += u32::from(self.current_function() != Some(decl));
         if let Some(deprecation) = self.notes[decl].deprecation {
             self.report_deprecation(&self.quoted_decl(decl), deprecation, location);
         }

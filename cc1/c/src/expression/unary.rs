@@ -1,8 +1,10 @@
 //! Unary operators (6.5.3).
 
 use super::Constancy::{General, Integer, Overflowed};
+use super::Form;
 use crate::declaration::Traits;
 use crate::prelude::*;
+use crate::warning::Measured;
 
 impl Parser<'_> {
     /// unary-expression: postfix-expression | (`++` | `--` | unary-operator) cast-expression
@@ -15,10 +17,10 @@ impl Parser<'_> {
                 let operand = self.nested(Self::cast_expression)?;
                 Ok(match kind {
                     PlusPlus | MinusMinus => self.increment(operand, kind == PlusPlus, false, location),
-                    Ampersand => self.address_operator(operand, location),
-                    Star => self.indirection(operand, "unary '*'", location),
-                    Bang => self.logical_negation(operand, location),
-                    _ => self.unary_arithmetic(kind, operand, location),
+                    Ampersand => self.address_operator(operand, location).written_as(Form::Unary),
+                    Star => self.indirection(operand, "unary '*'", location).written_as(Form::Unary),
+                    Bang => self.logical_negation(operand, location).written_as(self.form_of_negation(operand)),
+                    _ => self.unary_arithmetic(kind, operand, location).written_as(Form::Unary),
                 })
             }
             (AmpersandAmpersand, _) => self.label_address(),
@@ -71,6 +73,7 @@ impl Parser<'_> {
             let complaint = format!("invalid type argument of {operator} (have {})", self.quoted_type(pointer.ty));
             return if pointer.is_error() { pointer } else { self.invalid(location, complaint) };
         };
+        self.check_type_punning(pointer, ty);
         if self.types().is_void(ty) && self.is_evaluated() {
             self.warning(location, "dereferencing 'void *' pointer");
         }
@@ -84,6 +87,9 @@ impl Parser<'_> {
     /// 6.5.3.3: `+`, `-` and `~`
     fn unary_arithmetic(&mut self, operator: TokenKind, operand: Operand, location: Location) -> Operand {
         let value = self.nonvoid_value(operand);
+        if operator == TokenKind::Tilde {
+            self.check_boolean_operand(value, "'~' on", location);
+        }
         let value = self.promote(value);
         let types = self.types();
         let scalar = if types.is_vector(value.ty) { types.element(value.ty).unwrap_or(value.ty) } else { value.ty };
@@ -206,7 +212,10 @@ impl Parser<'_> {
         let size_type = self.types().size_type;
         Ok(match self.types().size(ty) {
             _ if ty == Type::ERROR => self.error_operand(location),
-            Size::Constant(size) => self.integer_constant(size.into(), size_type, keyword),
+            Size::Constant(size) => {
+                self.note_measured(Measured { location: keyword, ty, expr: operand.map(|operand| operand.expr) });
+                self.integer_constant(size.into(), size_type, keyword).written_as(Form::SizeOf)
+            }
             Size::Incomplete => self.measure_of_incomplete(ty, "sizeof", location),
             Size::Unspecified => {
                 Operand { is_lvalue: false, constancy: Constancy::Variable, ..self.temporary_place(size_type, keyword) }

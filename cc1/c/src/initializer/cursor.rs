@@ -116,6 +116,11 @@ impl Cursor {
         Some(Slot { is_reversed: slot.is_reversed && has_byte_order, ..slot })
     }
 
+    /// The field at the cursor, if the innermost aggregate is a structure that is not exhausted.
+    pub(super) fn field(&self, unit: &Unit) -> Option<Field> {
+        self.top().field(&unit.types).filter(|&field| !unit[unit[field].record].is_union)
+    }
+
     /// The offset of the innermost aggregate, if it is a union, with its record and current member.
     pub(super) fn union_member(&self, unit: &Unit) -> Option<(u64, Record, Field)> {
         let field = self.top().field(&unit.types)?;

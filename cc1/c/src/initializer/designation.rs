@@ -73,9 +73,7 @@ impl Parser<'_> {
         let (ty, mut path) = (cursor.aggregate_type(), SmallVec::new());
         match self.types().record(ty) {
             Some(record) if self.find_member(record, name, &mut path) => {}
-            Some(_) => {
-                self.error(location, format!("{} has no member named {}", self.quoted_type(ty), self.quoted(name)))
-            }
+            Some(_) => self.report(self.unknown_member(ty, name, location)),
             None if ty == Type::ERROR => {}
             None => self.error(location, "field name not in record or union initializer"),
         }

@@ -3,11 +3,13 @@
 mod cursor;
 mod designation;
 mod pieces;
+mod style;
 
 use rustc_hash::FxHashMap;
 
 use self::cursor::{Cursor, Slot};
 use self::pieces::Pieces;
+use self::style::Style;
 use crate::declaration::Traits;
 use crate::expression::Purpose;
 use crate::prelude::*;
@@ -28,6 +30,7 @@ struct Builder {
     is_large: bool,
     /// The unions, by offset, in which a designator has chosen a member.
     chosen_members: FxHashMap<(u64, Record), Field>,
+    style: Style,
 }
 
 impl Parser<'_> {
@@ -49,6 +52,9 @@ impl Parser<'_> {
                 Ok((Some(parser.braced_value(&builder, slot)?), 0))
             }
         })?;
+        if builder.style.omits_braces {
+            self.warn(Warning::MissingBraces, location, "missing braces around initializer");
+        }
         if builder.is_static && builder.pieces.extent() > IMAGE_LIMIT {
             self.error(location, "an initializer for more than the first 4 GiB of an object is not supported");
         } else if ty != Type::ERROR {
@@ -87,6 +93,7 @@ impl Parser<'_> {
             is_constexpr,
             is_large: self.types().constant_size(self.unit[decl].ty).is_some_and(|size| size > SMALL_ARRAY),
             chosen_members: FxHashMap::default(),
+            style: Style::default(),
         }
     }
 
@@ -217,14 +224,18 @@ impl Parser<'_> {
     /// braced-initializer, for a structure, a union or an array. Returns how many elements an array was given.
     fn braced_aggregate(&mut self, builder: &mut Builder, slot: Slot) -> Parsed<u64> {
         let mut cursor = Cursor::new(self.types(), slot);
+        let outer = self.enter_braces(&mut builder.style);
         self.initializer_list(|parser| {
+            let start = parser.position;
             let ranges = parser.designation(&mut cursor, Some(builder))?;
+            parser.note_designation(&mut builder.style, slot.ty, parser.position > start);
             if ranges.is_empty() {
                 parser.element_initializer(builder, &mut cursor)
             } else {
                 parser.repeated_initializer(builder, &mut cursor, &ranges)
             }
         })?;
+        self.leave_braces(&mut builder.style, outer, &mut cursor);
         Ok(cursor.length)
     }
 
@@ -287,6 +298,7 @@ impl Parser<'_> {
                 let value = self.initial_value_for(builder, slot, operand);
                 return self.store(builder, slot, value);
             }
+            builder.style.note_omitted_braces();
             cursor.enter(&self.unit, slot);
         }
     }
@@ -382,6 +394,7 @@ impl Parser<'_> {
         if slot.ty == Type::ERROR || self.unit[value].ty == Type::ERROR {
             return false;
         }
+        self.check_override(&mut builder.style, slot, self.unit[value].location);
         let prefers_bytes =
             builder.is_static || (slot.is_within_array && (builder.is_large || slot.offset >= SMALL_ARRAY));
         builder.pieces.store(&self.unit, slot, value, prefers_bytes)

@@ -45,6 +45,18 @@ pub(crate) fn integer_prefix(text: &mut &[u8], radix: u32, limit: usize) -> (u64
     (value, count)
 }
 
+/// `text` without its first byte or escape sequence.
+fn after_character(text: &[u8]) -> &[u8] {
+    let (mut rest, radix, limit) = match text {
+        [b'\\', b'x', rest @ ..] => (rest, 16, usize::MAX),
+        [b'\\', b'0'..=b'7', ..] => (&text[1..], 8, 3),
+        [b'\\', _, rest @ ..] => return rest,
+        _ => return &text[1..],
+    };
+    integer_prefix(&mut rest, radix, limit);
+    rest
+}
+
 impl Parser<'_> {
     /// character-constant
     pub(crate) fn character_constant(&mut self) -> Operand {
@@ -79,7 +91,25 @@ impl Parser<'_> {
     pub(crate) fn string_literal(&mut self) -> Operand {
         let location = self.token.location;
         let (bytes, element) = self.concatenated_strings();
+        let qualifiers = if self.wants(Warning::WriteStrings) { Qualifiers::CONST } else { Qualifiers::empty() };
+        let element = self.unit.types.qualified(element, qualifiers);
         self.string_of(bytes, element, location)
+    }
+
+    /// For a byte of the narrow literal at `start`: which of its tokens spells it, and where.
+    pub(crate) fn place_in_literal(&self, start: Location, mut offset: usize) -> Option<(usize, Location)> {
+        let tokens = self.tokens[self.position_of(start)?..].iter().take_while(|token| token.kind == TokenKind::String);
+        for (number, token) in tokens.enumerate() {
+            let (spelling, mut rest) =
+                (self.unit.names.bytes(token.spelling), split(self.unit.names.bytes(token.spelling)).1);
+            while !rest.is_empty() && !matches!(rest, [b'\\', b'u' | b'U', ..]) {
+                let Some(remaining) = offset.checked_sub(1) else {
+                    return Some((number, token.location.advanced((spelling.len() - 1 - rest.len()) as u32)));
+                };
+                (offset, rest) = (remaining, after_character(rest));
+            }
+        }
+        None
     }
 
     /// The literal with these characters and a terminator.

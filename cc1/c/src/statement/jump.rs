@@ -7,7 +7,7 @@
 use cranelift_entity::SecondaryMap;
 
 use super::switch::OpenSwitch;
-use crate::attribute::Attributes;
+use crate::attribute::{Attributes, find};
 use crate::expression::Purpose;
 use crate::prelude::*;
 
@@ -36,6 +36,9 @@ struct LabelNotes {
     is_defined: bool,
     /// Declared with `__label__`, and so visible to nested functions.
     is_declared: bool,
+    /// Made for `case` or `default`.
+    is_case: bool,
+    may_be_unused: bool,
     first_use: Option<Location>,
     barrier: Option<Barrier>,
 }
@@ -86,6 +89,7 @@ impl Parser<'_> {
         }
         self.place_label(label, location);
         self.gnu_attributes(attributes)?;
+        self.jumps.labels[label].may_be_unused = find(attributes, Attribute::Unused).is_some();
         // GNU attributes after a label are the label's, save this one, which is for a null statement.
         attributes.retain(|parsed| parsed.is_standard || parsed.attribute != Attribute::Fallthrough);
         Ok(())
@@ -108,6 +112,15 @@ impl Parser<'_> {
         let notes = &mut self.jumps.labels[label];
         (notes.is_defined, notes.barrier) = (true, self.context.barrier);
         self.emit(StmtKind::Label(label), location);
+    }
+
+    pub(super) fn place_case_label(&mut self, label: Label, location: Location) {
+        self.jumps.labels[label].is_case = true;
+        self.place_label(label, location);
+    }
+
+    pub(crate) fn is_case_label(&self, label: Label) -> bool {
+        self.jumps.labels[label].is_case
     }
 
     /// Places the label of `break` or `continue`.
@@ -178,10 +191,20 @@ impl Parser<'_> {
 
     /// 6.8.6.1p1
     fn leave_label(&mut self, name: Symbol, hidden: Option<Label>) {
-        if let Some(label) = std::mem::replace(&mut self.scopes.name_mut(name).label, hidden)
-            && let LabelNotes { is_defined: false, first_use: Some(location), .. } = self.jumps.labels[label]
-        {
-            self.error(location, format!("label {} used but not defined", self.quoted(name)));
+        let Some(label) = std::mem::replace(&mut self.scopes.name_mut(name).label, hidden) else { return };
+        match self.jumps.labels[label] {
+            LabelNotes { is_defined: false, first_use: Some(location), .. } => {
+                self.error(location, format!("label {} used but not defined", self.quoted(name)))
+            }
+            LabelNotes { is_defined, first_use: None, may_be_unused: false, .. } if !self.recent.has_skipped_code => {
+                let complaint = if is_defined { "defined but not used" } else { "declared but not defined" };
+                self.warn(
+                    Warning::UnusedLabel,
+                    self.unit[label].location,
+                    format!("label {} {complaint}", self.quoted(name)),
+                );
+            }
+            _ => {}
         }
     }
 

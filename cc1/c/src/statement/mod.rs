@@ -41,6 +41,7 @@ impl Parser<'_> {
     }
 
     pub(crate) fn end_block(&mut self, block: OpenBlock, location: Location) -> Stmt {
+        self.check_unused_locals(&self.locals[block.first_local..]);
         self.scopes.leave();
         self.leave_local_labels(block.first_local_label);
         self.context = block.context;
@@ -74,12 +75,18 @@ impl Parser<'_> {
         })
     }
 
-    /// secondary-block: statement
-    fn secondary_block(&mut self) -> Parsed<Stmt> {
+    /// secondary-block: statement, which belongs to the keyword at position `guard`
+    fn secondary_block(&mut self, guard: usize) -> Parsed<Stmt> {
         self.collected(|parser| {
-            parser.recovering(Self::statement);
+            parser.guarded_statement(guard);
             Ok(())
         })
+    }
+
+    fn guarded_statement(&mut self, guard: usize) {
+        let body = self.position;
+        self.recovering(Self::statement);
+        self.check_body(guard, body);
     }
 
     /// compound-statement: `{` local-label-declaration* block-item* `}`
@@ -200,7 +207,7 @@ impl Parser<'_> {
         let operand = self.expression()?;
         let may_give_value = self.peek(1).kind == TokenKind::RightBrace && self.peek(2).kind == TokenKind::RightParen;
         let value = if may_give_value { self.value(operand) } else { operand };
-        let expr = if may_give_value { value.expr } else { self.discard(operand) };
+        let expr = if may_give_value { value.expr } else { self.discard(operand, "statement with") };
         self.emit(StmtKind::Evaluate(expr), location);
         self.recent.last_expression_statement = self.statements.last().map(|&statement| (statement, value.ty));
         self.semicolon()
@@ -215,19 +222,25 @@ impl Parser<'_> {
 
     /// `if` `(` expression `)` secondary-block (`else` secondary-block)?
     fn if_statement(&mut self) -> Parsed<()> {
-        let location = self.advance();
+        let (guard, location) = (self.position, self.advance());
         let condition = self.controlling_expression()?;
-        let then = self.secondary_block()?;
-        let otherwise = if self.eat_keyword(Keyword::Else) { Some(self.secondary_block()?) } else { None };
+        let then = self.secondary_block(guard)?;
+        let (guard, mut otherwise) = (self.position, None);
+        if self.eat_keyword(Keyword::Else) {
+            otherwise = Some(self.secondary_block(guard)?);
+            self.recent.end_of_else = self.position;
+        } else if std::mem::take(&mut self.recent.end_of_else) == self.position {
+            self.warn(Warning::DanglingElse, location, "suggest explicit braces to avoid ambiguous 'else'");
+        }
         self.emit(StmtKind::If { condition, then, otherwise }, location);
         Ok(())
     }
 
     /// `while` `(` expression `)` secondary-block
     fn while_statement(&mut self) -> Parsed<()> {
-        let location = self.advance();
+        let (guard, location) = (self.position, self.advance());
         let condition = Some(self.controlling_expression()?);
-        let (body, exit) = self.loop_body()?;
+        let (body, exit) = self.loop_body(guard)?;
         self.emit(StmtKind::Loop { condition, body, step: None, tests_first: true }, location);
         self.place_label_if_used(exit);
         Ok(())
@@ -235,8 +248,8 @@ impl Parser<'_> {
 
     /// `do` secondary-block `while` `(` expression `)` `;`
     fn do_statement(&mut self) -> Parsed<()> {
-        let location = self.advance();
-        let (body, exit) = self.loop_body()?;
+        let (guard, location) = (self.position, self.advance());
+        let (body, exit) = self.loop_body(guard)?;
         if !self.eat_keyword(Keyword::While) {
             return Err(self.expected("'while'"));
         }
@@ -248,12 +261,12 @@ impl Parser<'_> {
 
     /// `for` `(` (declaration | expression? `;`) expression? `;` expression? `)` secondary-block
     fn for_statement(&mut self) -> Parsed<()> {
-        let location = self.advance();
+        let (guard, location) = (self.position, self.advance());
         self.expect(TokenKind::LeftParen)?;
         let block = self.begin_block();
-        self.recovering(|parser| parser.for_initializer(location));
+        self.for_clause(|parser| parser.for_initializer(location));
         let mut condition = None;
-        self.recovering(|parser| {
+        self.for_clause(|parser| {
             if !parser.at(TokenKind::Semicolon) {
                 condition = Some(parser.expression().map(|operand| parser.condition(operand).expr)?);
             }
@@ -262,10 +275,10 @@ impl Parser<'_> {
         let step = if self.at(TokenKind::RightParen) {
             None
         } else {
-            Some(self.expression().map(|operand| self.discard(operand))?)
+            Some(self.expression().map(|operand| self.discard(operand, "statement with"))?)
         };
         self.expect(TokenKind::RightParen)?;
-        let (body, exit) = self.loop_body()?;
+        let (body, exit) = self.loop_body(guard)?;
         self.emit(StmtKind::Loop { condition, body, step, tests_first: true }, location);
         self.place_label_if_used(exit);
         let block = self.end_block(block, location);
@@ -304,13 +317,13 @@ impl Parser<'_> {
     }
 
     /// Returns the body, which ends with the label of `continue`, and the label of `break`.
-    fn loop_body(&mut self) -> Parsed<(Stmt, Label)> {
+    fn loop_body(&mut self, guard: usize) -> Parsed<(Stmt, Label)> {
         let location = self.token.location;
         let (exit, next) = (self.new_label(None, location), self.new_label(None, location));
         let outer = self.context;
         (self.context.break_label, self.context.continue_label) = (Some(exit), Some(next));
         let body = self.collected(|parser| {
-            parser.recovering(Self::statement);
+            parser.guarded_statement(guard);
             parser.place_label_if_used(next);
             Ok(())
         })?;
@@ -320,7 +333,9 @@ impl Parser<'_> {
 
     /// `(` compound-statement `)`, between the parentheses. Its value is that of a final expression statement.
     pub(crate) fn statement_expression(&mut self, location: Location) -> Parsed<Operand> {
-        if self.functions.is_empty() || self.scopes.kind() == ScopeKind::Prototype {
+        if self.functions.last().is_none_or(|function| !function.is_in_body)
+            || self.scopes.kind() == ScopeKind::Prototype
+        {
             self.skip_balanced();
             return Ok(self.invalid(location, "braced-group within expression allowed only inside a function"));
         }

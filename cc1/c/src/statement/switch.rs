@@ -16,22 +16,30 @@ pub(super) struct OpenSwitch {
 impl Parser<'_> {
     /// `switch` `(` expression `)` secondary-block
     pub(super) fn switch_statement(&mut self) -> Parsed<()> {
-        let location = self.advance();
+        let (guard, location) = (self.position, self.advance());
         let operand = self.bracketed(PARENTHESES, Self::expression)?.unwrap_or_else(|| self.error_operand(location));
         let mut value = self.value(operand);
         if !self.types().is_integral(value.ty) && !value.is_error() {
             value = self.invalid(value.location, "switch quantity not an integer");
         }
-        let value = self.promote(value);
+        let (written, value) = (
+            Operand { ty: if self.bit_field_of(operand).is_some() { operand.ty } else { value.ty }, ..value },
+            self.promote(value),
+        );
         let (outer, exit, position) = (self.context, self.new_label(None, location), self.jumps.switches.len());
         self.jumps.switches.push(OpenSwitch { ty: value.ty, barrier: outer.barrier, cases: Vec::new(), default: None });
         (self.context.break_label, self.context.switch) = (Some(exit), Some(position as u32));
-        let body = self.secondary_block();
+        let body = self.secondary_block(guard);
         self.context = outer;
         let OpenSwitch { mut cases, default, .. } = self.jumps.switches.swap_remove(position);
+        let body = body?;
         self.sort_cases(&mut cases, value.ty);
+        if !value.is_error() && !self.is_function_damaged() {
+            self.check_switch(written, &cases, default.is_some(), location);
+            self.check_switch_start(body);
+        }
         let cases = self.unit.lists.cases.add(&cases);
-        self.emit(StmtKind::Switch { value: value.expr, cases, default, body: body? }, location);
+        self.emit(StmtKind::Switch { value: value.expr, cases, default, body }, location);
         self.place_label_if_used(exit);
         Ok(())
     }
@@ -70,7 +78,9 @@ impl Parser<'_> {
         } else {
             low
         };
-        self.expect(TokenKind::Colon)?;
+        if self.expect(TokenKind::Colon).is_err() && !self.at(TokenKind::LeftBrace) && !self.eat(TokenKind::Semicolon) {
+            return Err(SyntaxError);
+        }
         let (Some((switch, label)), Some(low), Some(high)) = (self.switch_label("case", location), low, high) else {
             return Ok(());
         };
@@ -140,7 +150,7 @@ impl Parser<'_> {
         };
         self.check_jump(self.jumps.switches[switch].barrier, self.context.barrier, "switch jumps", location);
         let label = self.new_label(None, location);
-        self.place_label(label, location);
+        self.place_case_label(label, location);
         Some((switch, label))
     }
 }

@@ -237,7 +237,14 @@ impl Expander<'_> {
                 let word = self.emitter.word();
                 builder.loads.extend([(word, low, words.low), (word, high, words.high)]);
             }
-            Operand::Reg(register) if register.is_hard() => builder.loads.push((mode, register, input.one())),
+            Operand::Reg(register) if register.is_hard() => {
+                // A register outside the mode's class, such as one of a register stack, is loaded from memory.
+                let class = self.emitter.context.target.register_class(mode, self.emitter.body.isa);
+                let is_foreign = !class.is_empty() && !mode.is_integer() && !class.contains(register);
+                let source =
+                    if is_foreign { Operand::Memory(self.emitter.in_memory(mode, input.one())) } else { input.one() };
+                builder.loads.push((mode, register, source));
+            }
             _ => self.emitter.emit_move(mode, place, input.one()),
         }
         Ok(place)

@@ -22,6 +22,13 @@ pub fn dump_original(unit: &Unit) -> String {
     printer.text
 }
 
+impl Unit {
+    /// An expression as a message shows it.
+    pub fn expression_text(&self, expr: Expr) -> String {
+        Printer { unit: self, text: String::new(), indent: 0 }.expr(expr)
+    }
+}
+
 struct Printer<'a> {
     unit: &'a Unit,
     text: String,

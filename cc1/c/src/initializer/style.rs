@@ -1,0 +1,102 @@
+//! The warnings about how an initializer is written: braces and members that it leaves out, and values given twice.
+
+use rustc_hash::FxHashSet;
+use xgcc_support::Diagnostic;
+
+use super::cursor::{Cursor, Slot};
+use crate::prelude::*;
+
+/// The length of `((void *) 0)`.
+const NULL_TOKENS: usize = 7;
+
+#[derive(Default)]
+pub(super) struct Style {
+    pub omits_braces: bool,
+    braces: Braces,
+    /// The scalars that have been given a value since the first designator, by offset and bit-field.
+    stored: FxHashSet<(u64, Option<Field>)>,
+}
+
+/// What is known of the innermost pair of braces.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Braces {
+    /// They hold `0` or nothing, which is the idiom for clearing anything.
+    are_universal: bool,
+    /// They or those around them have had a designator.
+    have_designator: bool,
+}
+
+impl Style {
+    pub fn note_omitted_braces(&mut self) {
+        self.omits_braces |= !self.braces.are_universal;
+    }
+}
+
+impl Parser<'_> {
+    /// At a `{`. Returns the state to go back to.
+    pub(super) fn enter_braces(&self, style: &mut Style) -> Braces {
+        let (outer, first) = (style.braces, self.peek(1));
+        let is_last = |distance| match self.peek(distance).kind {
+            TokenKind::Comma => self.peek(distance + 1).kind == TokenKind::RightBrace,
+            kind => kind == TokenKind::RightBrace,
+        };
+        let is_zero = first.kind == TokenKind::Number
+            && matches!(self.unit.names.bytes(first.spelling), [b'0'] | [b'0', b'u' | b'U' | b'l' | b'L', ..]);
+        let is_null = first.kind == TokenKind::LeftParen
+            && self.sources.in_system_header(first.location)
+            && is_last(NULL_TOKENS + 1);
+        style.braces.are_universal = first.kind == TokenKind::RightBrace || (is_zero && is_last(2)) || is_null;
+        outer
+    }
+
+    /// Before an element of the aggregate `ty`.
+    #[inline]
+    pub(super) fn note_designation(&self, style: &mut Style, ty: Type, is_designated: bool) {
+        style.braces.have_designator |= is_designated;
+        if !is_designated
+            && self.deferred.has_designated_tags
+            && !style.braces.are_universal
+            && self.notes_on_tag(ty).attributes & Attribute::DesignatedInit.bit() != 0
+        {
+            let message = "positional initialization of field in 'struct' declared with 'designated_init' attribute";
+            self.warn(Warning::DesignatedInit, self.token.location, message);
+        }
+    }
+
+    /// After a `}`.
+    pub(super) fn leave_braces(&self, style: &mut Style, outer: Braces, cursor: &mut Cursor) {
+        let Braces { are_universal, have_designator } = std::mem::replace(&mut style.braces, outer);
+        if !self.wants(Warning::MissingFieldInitializers) || are_universal || have_designator {
+            return;
+        }
+        cursor.leave_exhausted(&self.unit);
+        if let Some(field) = cursor.field(&self.unit).map(|field| self.unit[field])
+            && self.types().constant_size(field.ty) > Some(0)
+        {
+            let (name, ty) = (self.quoted_or_unnamed(field.name), self.quoted_type(self.unit[field.record].ty));
+            let brace = self.tokens[self.position - 1].location;
+            let warning = Diagnostic::warning(
+                self.sources.expansion_point(brace),
+                format!("missing initializer for field {name} of {ty}"),
+            );
+            if !self.sources.in_system_header(brace) {
+                self.report(
+                    warning
+                        .with_option(Warning::MissingFieldInitializers)
+                        .with_note(field.location, format!("{name} declared here")),
+                );
+            }
+        }
+    }
+
+    #[inline]
+    pub(super) fn check_override(&self, style: &mut Style, slot: Slot, location: Location) {
+        if style.braces.have_designator
+            && self.wants(Warning::OverrideInit)
+            && self.types().is_scalar(slot.ty)
+            && !style.stored.insert((slot.offset, slot.bit_field))
+        {
+            self.warn(Warning::OverrideInit, location, "initialized field overwritten");
+        }
+    }
+}

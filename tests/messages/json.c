@@ -1,0 +1,4 @@
+/* -fdiagnostics-format=json */
+#warning "from the \"preprocessor\""
+int total = 1, again = totl;
+int more = missing;

@@ -1,0 +1,4 @@
+/* -fmax-errors=1 */
+#warning "from the \"preprocessor\""
+int total = 1, again = totl;
+int more = missing;

@@ -1,0 +1,4 @@
+/* -fdiagnostics-format=sarif-stderr */
+#warning "from the \"preprocessor\""
+int total = 1, again = totl;
+int more = missing;
