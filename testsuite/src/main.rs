@@ -34,6 +34,8 @@ enum Action {
     Bootstrap(bootstrap::Options),
     /// Fetch a Debian source package into the cache and print its folder
     Source { package: String },
+    /// Compare the warnings with gcc's
+    Warnings(warnings::Options),
 }
 
 fn main() -> Result<ExitCode> {
