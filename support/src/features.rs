@@ -50,6 +50,8 @@ bitflags::bitflags! {
         const DOT_PRODUCT = 1 << 37;
         /// AArch64's rounding doubling multiply-accumulate.
         const RDMA = 1 << 38;
+        /// Code must leave the floating-point and vector registers alone, as a kernel's does.
+        const GENERAL_REGISTERS_ONLY = 1 << 63;
     }
 }
 
@@ -145,12 +147,24 @@ impl TargetFacts {
         let (is_on, name) = match flag {
             "sse4" => (true, "sse4.2"),
             "no-sse4" => (false, "sse4.1"),
+            "general-regs-only" => {
+                self.features |= CpuFeatures::GENERAL_REGISTERS_ONLY;
+                self.explicit_features |= CpuFeatures::GENERAL_REGISTERS_ONLY;
+                self.apply_machine_flag("no-mmx");
+                self.apply_machine_flag("no-sse");
+                return true;
+            }
             _ => flag.strip_prefix("no-").map_or((true, flag), |name| (false, name)),
         };
         let Some(feature) = self.feature_named(name) else { return false };
         let affected = if is_on { self.with_requirements(feature) } else { self.with_dependents(feature) };
         self.features.set(affected, is_on);
         self.explicit_features |= affected;
+        // There is no arithmetic on the x87 stack to fall back on.
+        if affected.contains(CpuFeatures::SSE2) {
+            self.features.set(CpuFeatures::GENERAL_REGISTERS_ONLY, !is_on);
+            self.explicit_features |= CpuFeatures::GENERAL_REGISTERS_ONLY;
+        }
         true
     }
 

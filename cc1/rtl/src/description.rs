@@ -197,7 +197,8 @@ impl Description {
         let slot = optab.slot(first);
         let entries = &self.optabs[self.optab_starts[slot].into()..self.optab_starts[slot + 1].into()];
         let pattern = self.pattern(entries.iter().find(|entry| entry.0 == second)?.1);
-        pattern.holds(&[], isa).then_some(pattern)
+        let is_barred = isa.contains(Isa::GENERAL_REGISTERS_ONLY) && pattern.operands.iter().any(OperandInfo::is_vector);
+(!is_barred && pattern.holds(&[], isa)).then_some(pattern)
     }
 
     pub fn pattern(&self, number: u16) -> &'static Pattern {
@@ -245,6 +246,11 @@ impl Pattern {
 }
 
 impl OperandInfo {
+    /// Whether it needs a vector register, other than for a floating-point value of the program.
+    fn is_vector(&self) -> bool {
+        self.mode.is_vector() || self.mode.is_float() && self.role == Role::Scratch
+    }
+
     #[inline]
     pub fn accepts(&self, operand: &Operand, isa: Isa) -> bool {
         (self.predicate)(operand, self.mode, isa)

@@ -3,7 +3,7 @@
 //! For each bank a `va_list` has the end of its save area, and a negative offset from there that is counted up.
 
 use xgcc_gimple::{Condition, Passing, Signedness, Type};
-use xgcc_rtl::{Address, Anchor, CallLayout, Comparison, Emitter, Mode, Operand, Optab, Reg};
+use xgcc_rtl::{Address, Anchor, CallLayout, Comparison, Emitter, Isa, Mode, Operand, Optab, Reg};
 
 use crate::abi::{ARGUMENT_REGISTERS, Classified, classify};
 use crate::description::{V0, X0};
@@ -31,7 +31,8 @@ impl Bank {
 
 pub fn save_registers(emitter: &mut Emitter, layout: &CallLayout) -> Address {
     let area = Address::slot(emitter.body.new_slot(BANKS[1].end as u64, 16));
-    for (bank, used) in BANKS.iter().zip(layout.registers_used) {
+    let bank_count = if emitter.body.isa.contains(Isa::GENERAL_REGISTERS_ONLY) { 1 } else { BANKS.len() };
+for (bank, used) in BANKS[..bank_count].iter().zip(layout.registers_used) {
         for number in used..ARGUMENT_REGISTERS {
             let register = Reg::new(bank.first.number() + number as usize);
             emitter.store(bank.mode, area.plus(bank.end + bank.offset_of(number)), register.into());

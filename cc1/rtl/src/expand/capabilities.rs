@@ -31,7 +31,7 @@ impl Capabilities for TargetCapabilities<'_> {
     /// The answer is the same for every function, so that any may be inlined. Calling conventions treat the
     /// smallest vectors as they do structures.
     fn has_vector_type(&self, ty: Type) -> bool {
-        let at_best = TargetCapabilities { isa: Isa::all(), ..*self };
+        let at_best = TargetCapabilities { isa: Isa::all() - (Isa::GENERAL_REGISTERS_ONLY - self.isa), ..*self };
         ty.bytes() >= 8 && mode_of(ty).is_some_and(|mode| at_best.has(Optab::Move, mode, Mode::Void))
     }
 

@@ -21,8 +21,10 @@ use rustc_hash::FxHashMap;
 use xgcc_gimple::{Block, Code, Edge, Function, FunctionFlags, Loops, Slot, Value};
 
 use crate::emit::mode_of;
+use xgcc_support::{Diagnostic, Location};
+
 use crate::{
-    Address, Argument, BlockId, Body, CallLayout, Context, Emitter, FrameSlot, Loop, Mode, Operand, Reg, Words,
+    Address, Argument, BlockId, Body, CallLayout, Context, Emitter, FrameSlot, Insn, Isa, Loop, Mode, Operand, Reg, Words,
 };
 pub use capabilities::TargetCapabilities;
 use demand::Demand;
@@ -43,7 +45,19 @@ pub fn expand(function: &Function, context: &Context) -> Body {
     }
     expander.align_slots();
     order.iter().for_each(|&block| expander.expand_block(block));
+    if body.isa.contains(Isa::GENERAL_REGISTERS_ONLY) {
+        refuse_floating_point(&mut body);
+    }
     body
+}
+
+fn refuse_floating_point(body: &mut Body) {
+    let uses_it = |insn: &&Insn| insn.pattern.operands.iter().any(|operand| operand.mode.lane().is_float());
+    if let Some(location) = body.insns().find(uses_it).map(|insn| insn.location) {
+        let message = "floating point is not available with '-mgeneral-regs-only' or '-mno-sse'";
+        let location = if location == Location::UNKNOWN { body.location } else { location };
+        body.diagnostics.push(Diagnostic::error(location, message));
+    }
 }
 
 /// Makes the first RTL block of each GIMPLE block, and carries over loops and labels.
