@@ -53,7 +53,14 @@ fn distcc() {
     project.shell(&format!("cp {XGCC} {XGCC}-cpp {XGCC}-cc1 {XGCC}-as .; chmod a+rx .; echo $PWD/xgcc >compilers"));
     let address = TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap();
     let mut command = Command::new("distccd");
-    command.args(["--daemon", "--no-detach", "--jobs=1", "--listen=127.0.0.1", "--allow=127.0.0.1", "--log-level=error"]);
+    command.args([
+        "--daemon",
+        "--no-detach",
+        "--jobs=1",
+        "--listen=127.0.0.1",
+        "--allow=127.0.0.1",
+        "--log-level=error",
+    ]);
     command.arg(format!("--port={}", address.port())).env("DISTCC_CMDLIST", project.path("compilers"));
     let mut server = Server(command.spawn().unwrap());
     while TcpStream::connect(address).is_err() {
@@ -67,14 +74,16 @@ fn distcc() {
 }
 
 fn cmake() {
-    let lists = "cmake_minimum_required(VERSION 3.16)\nproject(p C)\nadd_library(l SHARED main.c)\nadd_executable(m main.c)\n";
+    let lists =
+        "cmake_minimum_required(VERSION 3.16)\nproject(p C)\nadd_library(l SHARED main.c)\nadd_executable(m main.c)\n";
     let project = Project::with(&[("main.c", SOURCE), ("CMakeLists.txt", lists)]);
     let log = project.shell("CC=xgcc cmake -B build; cmake --build build; build/m");
     assert!(log.contains("identification is GNU 12.2.0") && log.contains("ABI info - done"), "{log}");
 }
 
 fn meson() {
-    let project = Project::with(&[("main.c", SOURCE), ("meson.build", "project('p', 'c')\nexecutable('m', 'main.c')\n")]);
+    let project =
+        Project::with(&[("main.c", SOURCE), ("meson.build", "project('p', 'c')\nexecutable('m', 'main.c')\n")]);
     let log = project.shell("CC=xgcc meson setup build; meson compile -C build; build/m");
     assert!(log.contains("(gcc 12.2.0") && log.contains("ld.bfd"), "{log}");
 }

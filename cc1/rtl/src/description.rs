@@ -197,8 +197,9 @@ impl Description {
         let slot = optab.slot(first);
         let entries = &self.optabs[self.optab_starts[slot].into()..self.optab_starts[slot + 1].into()];
         let pattern = self.pattern(entries.iter().find(|entry| entry.0 == second)?.1);
-        let is_barred = isa.contains(Isa::GENERAL_REGISTERS_ONLY) && pattern.operands.iter().any(OperandInfo::is_vector);
-(!is_barred && pattern.holds(&[], isa)).then_some(pattern)
+        let is_barred =
+            isa.contains(Isa::GENERAL_REGISTERS_ONLY) && pattern.operands.iter().any(OperandInfo::is_vector);
+        (!is_barred && pattern.holds(&[], isa)).then_some(pattern)
     }
 
     pub fn pattern(&self, number: u16) -> &'static Pattern {

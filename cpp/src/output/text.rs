@@ -265,8 +265,12 @@ impl<'a> Printer<'a> {
             };
             write!(self.text, "# {line} ").expect("writing to memory succeeds");
             // Tools such as ccache open every file that is named here, unless its whole name is in angle brackets.
-let built_in = file.as_os_str().as_bytes().strip_prefix(b"<built-in>/").map(|name| [b"<built-in/", name, b">"].concat());
-self.text.extend(literal::quote(built_in.as_deref().unwrap_or(file.as_os_str().as_bytes())));
+            let built_in = file
+                .as_os_str()
+                .as_bytes()
+                .strip_prefix(b"<built-in>/")
+                .map(|name| [b"<built-in/", name, b">"].concat());
+            self.text.extend(literal::quote(built_in.as_deref().unwrap_or(file.as_os_str().as_bytes())));
             self.text.extend(flag.bytes().chain(if is_system { " 3 4\n" } else { "\n" }.bytes()));
         }
     }

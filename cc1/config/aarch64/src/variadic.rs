@@ -32,7 +32,7 @@ impl Bank {
 pub fn save_registers(emitter: &mut Emitter, layout: &CallLayout) -> Address {
     let area = Address::slot(emitter.body.new_slot(BANKS[1].end as u64, 16));
     let bank_count = if emitter.body.isa.contains(Isa::GENERAL_REGISTERS_ONLY) { 1 } else { BANKS.len() };
-for (bank, used) in BANKS[..bank_count].iter().zip(layout.registers_used) {
+    for (bank, used) in BANKS[..bank_count].iter().zip(layout.registers_used) {
         for number in used..ARGUMENT_REGISTERS {
             let register = Reg::new(bank.first.number() + number as usize);
             emitter.store(bank.mode, area.plus(bank.end + bank.offset_of(number)), register.into());

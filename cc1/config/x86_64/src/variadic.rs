@@ -30,7 +30,7 @@ pub fn save_registers(emitter: &mut Emitter, layout: &CallLayout) -> Address {
         emitter.store(Mode::DI, row(Bank::Integer, number), INTEGER_ARGUMENTS[number as usize].into());
     }
     let sse_count = if emitter.body.isa.contains(Isa::GENERAL_REGISTERS_ONLY) { 0 } else { SSE_ARGUMENT_COUNT };
-for number in layout.registers_used[1]..sse_count {
+    for number in layout.registers_used[1]..sse_count {
         emitter.store(Mode::V2DI, row(Bank::Sse, number), sse(number as usize).into());
     }
     area

@@ -24,7 +24,8 @@ use crate::emit::mode_of;
 use xgcc_support::{Diagnostic, Location};
 
 use crate::{
-    Address, Argument, BlockId, Body, CallLayout, Context, Emitter, FrameSlot, Insn, Isa, Loop, Mode, Operand, Reg, Words,
+    Address, Argument, BlockId, Body, CallLayout, Context, Emitter, FrameSlot, Insn, Isa, Loop, Mode, Operand, Reg,
+    Words,
 };
 pub use capabilities::TargetCapabilities;
 use demand::Demand;
@@ -53,7 +54,8 @@ pub fn expand(function: &Function, context: &Context) -> Body {
 
 fn refuse_floating_point(body: &mut Body) {
     let uses_it = |insn: &&Insn| insn.pattern.operands.iter().any(|operand| operand.mode.lane().is_float());
-    if let Some(location) = body.insns().find(uses_it).map(|insn| insn.location) {
+    let first_use = body.insns().find(uses_it).map(|insn| insn.location);
+    if let Some(location) = first_use {
         let message = "floating point is not available with '-mgeneral-regs-only' or '-mno-sse'";
         let location = if location == Location::UNKNOWN { body.location } else { location };
         body.diagnostics.push(Diagnostic::error(location, message));
