@@ -1,4 +1,4 @@
-package=libpng1.6 needs='automake libtool zlib1g-dev' headers='config.h pnglibconf.h'
+package=libpng1.6 needs='automake libtool zlib1g-dev' headers=config.h
 
 # Debian has no zlib for cross compilers, so another target gets one that is built here.
 configure() {

@@ -4,12 +4,7 @@ package=postgresql-15 needs='bison flex libreadline-dev zlib1g-dev' headers=src/
 configure() { ./configure; }
 
 check() {
-  local as_user=()
   make -C src/test/regress all
-  if [[ $EUID == 0 ]]; then
-    chown -R nobody .
-    as_user=(setpriv --reuid=nobody --regid=nogroup --clear-groups)
-  fi
-  { MAKELEVEL=0 "${as_user[@]}" make check MAX_CONNECTIONS=2 || true; } | sed 's/^test//' |
+  { MAKELEVEL=0 as_ordinary_user make check MAX_CONNECTIONS=2 || true; } | sed 's/^test//' |
     record_matches '^ +([^ ]+) +\.\.\. ok.*' '^ +([^ ]+) +\.\.\. FAILED.*'
 }

@@ -25,6 +25,12 @@ configure_with_autoconf() {
   ./configure ${HOST:+"--host=$HOST" --disable-shared} "${options[@]}"
 }
 
+# Root could change the system, and some servers refuse it.
+as_ordinary_user() {
+  [[ $EUID != 0 ]] || { chown -R nobody . && set -- setpriv --reuid=nobody --regid=nogroup --clear-groups "$@"; }
+  "$@"
+}
+
 # record NAME COMMAND...: the test passes if the command succeeds.
 record() {
   local verdict=PASS

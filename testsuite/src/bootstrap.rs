@@ -64,7 +64,7 @@ fn tcc_chain(first: &Compiler, work: &Path, name: &str) -> Result<()> {
     for stage in 1..=3 {
         let script = format!(
             "rm -rf build; cp -a '{source}' build; cd build
-             ./configure --cc='{compiler}' --prefix=/usr; make tcc libtcc1.a
+             ./configure --cc='{compiler}' --prefix=/usr; make AR=ar tcc libtcc1.a
              mkdir ../{name}-{stage}; cp -a tcc libtcc1.a include ../{name}-{stage}
              rm -rf ../previous; cp -a ../{name}-{stage} ../previous",
             source = source.display()

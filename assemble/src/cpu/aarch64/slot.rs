@@ -210,6 +210,8 @@ const DATA_CACHE_OPERATIONS: Names = &[
     ("civac", system([0, 3, 7, 14, 1])),
 ];
 
+const PROCESSOR_STATES: Names = &[("daifset", system([0, 3, 0, 0, 6])), ("daifclr", system([0, 3, 0, 0, 7]))];
+
 const INSTRUCTION_CACHE_OPERATIONS: Names = &[("ivau", system([0, 3, 7, 5, 1]))];
 
 /// Those that programs can use. Any other can be written as `s3_3_c13_c0_2`.
@@ -222,7 +224,10 @@ pub(super) const SYSTEM_REGISTERS: Names = &[
     ("cntvct_el0", system([3, 3, 14, 0, 2])), ("pmccntr_el0", system([3, 3, 9, 13, 0])),
     ("midr_el1", system([3, 0, 0, 0, 0])), ("mpidr_el1", system([3, 0, 0, 0, 5])),
     ("id_aa64pfr0_el1", system([3, 0, 0, 4, 0])), ("id_aa64isar0_el1", system([3, 0, 0, 6, 0])),
-    ("id_aa64isar1_el1", system([3, 0, 0, 6, 1])),
+    ("id_aa64isar1_el1", system([3, 0, 0, 6, 1])), ("id_aa64pfr1_el1", system([3, 0, 0, 4, 1])),
+    ("id_aa64mmfr0_el1", system([3, 0, 0, 7, 0])), ("revidr_el1", system([3, 0, 0, 0, 6])),
+    ("rndr", system([3, 3, 2, 4, 0])), ("rndrrs", system([3, 3, 2, 4, 1])), ("daif", system([3, 3, 4, 2, 1])),
+    ("currentel", system([3, 0, 4, 2, 2])),
 ];
 
 /// Packs the five numbers that name a system register or operation.
