@@ -35,6 +35,8 @@ impl<'a> Gates<'a> {
         let mut overrides = Vec::new();
         for flag in settings.flags.iter().rev().filter(|_| settings.optimizer.level > 0) {
             let (name, on) = flag.strip_prefix("no-").map_or((flag.as_str(), true), |name| (name, false));
+            let (name, on) =
+                name.strip_prefix("stack-reuse=").map_or((name, on), |scope| ("stack-reuse=", scope == "all"));
             let disabled = flag.strip_prefix("disable-").and_then(|rest| rest.split_once('-'));
             crate::passes::for_each(|kind, pass, flags| match disabled {
                 Some((other_kind, name)) if other_kind == kind && is_named(pass, name) => overrides.push((pass, false)),

@@ -76,7 +76,7 @@ pub const PIPELINE: &[Stage] = &[
         gimple("store-merging",     Level(2),   "store-merging",            optimize::merge_stores),
         gimple("dce5",              Optimizing, "tree-dce",                 optimize::eliminate_dead_code),
         gimple("sink",              Level(1),   "tree-sink",                optimize::sink_statements),
-        gimple("stack-reuse",       Level(1),   "",                         optimize::share_slots),
+        gimple("stack-reuse",       Level(1),   "stack-reuse=",             optimize::share_slots),
         gimple("tailc",             Level(2),   "optimize-sibling-calls",   optimize::mark_tail_calls),
         gimple("profile_estimate",  Optimizing, "",                         optimize::estimate_profile),
         gimple("optimized",         Required,   "",                         optimize::report_surviving_calls),

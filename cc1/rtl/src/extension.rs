@@ -3,13 +3,74 @@
 //! On many 64-bit targets every insn that sets a register in `SI` also fills its upper half. A pseudo that only such
 //! insns set, directly or through copies, can be widened to a word, and an extension of it is then a mere copy.
 
+use rustc_hash::FxHashMap;
 use xgcc_gimple::Signedness;
 
 use crate::body::Access;
-use crate::description::PatternFlags;
-use crate::{Body, Context, Mode, Optab, Reg};
+use crate::description::{Node, Pattern, PatternFlags};
+use crate::{BlockId, Body, Context, Mode, Operand, Optab, Reg, RtxCode};
 
 pub fn remove_extensions(body: &mut Body, context: &Context) {
+    extend_in_loads(body, context);
+    remove_half_word_extensions(body, context);
+}
+
+/// Lets a load that has several uses do the extension that one of them asks for.
+fn extend_in_loads(body: &mut Body, context: &Context) {
+    let find = |optab, first, second| context.description.optab(optab, first, second, body.isa);
+    let (counts, word, mut loads) = (body.register_counts(), context.word, FxHashMap::default());
+    let mut changes: Vec<(BlockId, usize, &'static Pattern)> = Vec::new();
+    for block in body.reverse_postorder() {
+        for (number, insn) in body.blocks[block].insns.iter().enumerate() {
+            match (body.operands(insn), insn.pattern.template.get(2)) {
+                (&[Operand::Reg(result), Operand::Memory(_)], _)
+                    if insn.pattern.has(PatternFlags::MOVE) && result.is_pseudo() =>
+                {
+                    let mode = insn.pattern.operands[0].mode;
+                    if mode.is_integer()
+                        && mode < word
+                        && mode == body.mode_of(result)
+                        && counts[result.number()].writes == 1
+                    {
+                        loads.insert(result, (block, number, None));
+                    }
+                }
+                (
+                    &[Operand::Reg(_), Operand::Reg(source)],
+                    Some(&Node::Operation(code @ (RtxCode::SignExtend | RtxCode::ZeroExtend), mode)),
+                ) if insn.pattern.template.len() == 4
+                    && mode.is_integer()
+                    && insn.pattern.operands[1].mode == body.mode_of(source) =>
+                {
+                    let (narrow, is_signed) = (body.mode_of(source), code == RtxCode::SignExtend);
+                    // Where every half word is kept in one form, no load may leave it in another.
+                    let is_allowed = narrow != Mode::SI
+                        || is_signed
+                        || context.registers.half_word_extension != Some(Signedness::Signed);
+                    let is_free = narrow == Mode::SI && !is_signed;
+                    let load = find(if is_signed { Optab::SignExtend } else { Optab::ZeroExtend }, narrow, word)
+                        .filter(|_| is_allowed && !is_free);
+                    if let (Some((home, place, kind)), Some(load), Some(copy)) =
+                        (loads.get_mut(&source), load, find(Optab::Move, mode, Mode::Void))
+                        && *kind.get_or_insert(code) == code
+                    {
+                        changes.extend([(*home, *place, load), (block, number, copy)]);
+                    }
+                }
+                _ => {}
+            }
+        }
+    }
+    for (block, number, pattern) in changes {
+        let insn = &mut body.blocks[block].insns[number];
+        insn.pattern = pattern;
+        if let [Operand::Reg(result), Operand::Memory(_)] = body.operands[insn.operand_range()] {
+            body.modes[result.number()] = word;
+        }
+    }
+}
+
+fn remove_half_word_extensions(body: &mut Body, context: &Context) {
     let Some(signedness) = context.registers.half_word_extension else { return };
     let optab = if signedness == Signedness::Signed { Optab::SignExtend } else { Optab::ZeroExtend };
     let find = |optab, first, second| context.description.optab(optab, first, second, body.isa);

@@ -11,8 +11,13 @@ use crate::{BlockId, Body, CFI, Context, Emitter, Exit, Insn, Mode, Operand, Opt
 /// A block that runs less often than this, for each call, is cold.
 const COLD: f32 = 0.02;
 
+const LONGEST_DISPATCH: usize = 16;
+
 pub fn reorder_blocks(body: &mut Body, context: &Context) {
     let options = context.options;
+    if options.optimize && !options.optimize_size && !body.labels.is_empty() {
+        copy_computed_gotos(body);
+    }
     if options.optimize {
         body.order = chain_blocks(body);
     }
@@ -40,6 +45,33 @@ pub fn reorder_blocks(body: &mut Body, context: &Context) {
     }
     if let Some(reach) = context.description.attribute("reach") {
         extend_branches(body, context, reach);
+    }
+}
+
+/// Gives each block that falls into a short computed goto a copy of it. Each handler of an interpreter so gets a
+/// dispatch of its own, which the CPU predicts far better.
+fn copy_computed_gotos(body: &mut Body) {
+    // A copy keeps the original as its successor, which stands for all the labels.
+    let is_dispatch = |body: &Body, block: BlockId| {
+        body.blocks[block].exit == Exit::Jump && body.jump_tables.iter().all(|table| table.block != block)
+    };
+    let mut pending: Vec<BlockId> = body.order.iter().copied().filter(|&block| is_dispatch(body, block)).collect();
+    let predecessors = body.predecessors();
+    while let Some(dispatch) = pending.pop() {
+        let insns = body.blocks[dispatch].insns.clone();
+        if insns.len() > LONGEST_DISPATCH
+            || insns.iter().any(|insn| insn.pattern.has(PatternFlags::ASM) || insn.is(&CFI))
+        {
+            continue;
+        }
+        for &(source, _) in &predecessors[dispatch.index()] {
+            let data = &mut body.blocks[source];
+            if data.exit == Exit::FallThrough && source != dispatch {
+                data.insns.extend(&insns);
+                data.exit = Exit::Jump;
+                pending.push(source);
+            }
+        }
     }
 }
 
@@ -100,8 +132,7 @@ fn reverse_branch(body: &mut Body, block: BlockId) {
     }
 }
 
-/// In place of a jump to a short block that returns or jumps indirectly, puts a copy of that block.
-/// Each handler of an interpreter so gets a dispatch of its own, which the CPU predicts far better.
+/// In place of a jump to a short block that returns, puts a copy of that block.
 fn copy_tail(body: &mut Body, context: &Context, block: BlockId) -> bool {
     let (data, target) = (&body.blocks[block], body.blocks[block].successors[0].block);
     let tail = &body.blocks[target];
@@ -109,7 +140,6 @@ fn copy_tail(body: &mut Body, context: &Context, block: BlockId) -> bool {
         _ if data.exit != Exit::FallThrough || tail.insns.iter().any(|insn| insn.pattern.has(PatternFlags::ASM)) => 0,
         Exit::Return if context.options.optimize_size || data.frequency < 0.1 => 1,
         Exit::Return => 6,
-        Exit::Jump if !context.options.optimize_size && body.jump_tables.iter().all(|table| table.block != target) => 8,
         _ => 0,
     };
     if tail.insns.iter().filter(|insn| !insn.is(&CFI)).count() > most || most == 0 {

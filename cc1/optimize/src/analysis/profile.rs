@@ -159,13 +159,27 @@ impl Judge<'_> {
         let is_call = |value: Value| matches!(function[value].code, Code::Call(_)) && function.has_side_effects(value);
         let only_here_calls = function[block].predecessors.len() == 1 && function.statements(block).any(is_call);
         let call_odds = if only_here_calls { 0.55 } else { 1.0 };
+        let return_odds = if self.is_early_return(edge) { 0.6 } else { 1.0 };
         call_odds
+            * return_odds
             * match self.returned_constant(edge) {
                 Some((ty, 0)) if ty.is_pointer() => 0.4,
                 Some((_, ..0)) => 0.1,
                 Some((_, 2..)) => 0.55,
                 _ => 1.0,
             }
+    }
+
+    /// Whether an edge leads to one of several ways into a return, with nothing else to do.
+    fn is_early_return(&self, edge: Edge) -> bool {
+        let (function, next) = (self.function, self.function[edge].destination);
+        let is_idle = |block: Block| {
+            function.statements(block).take(8).any(|value| function.next(value).is_none())
+                && !function.statements(block).any(|value| function.may_write_memory(value))
+        };
+        let last =
+            function.goto_edge(next).filter(|_| is_idle(next)).map_or(next, |onward| function[onward].destination);
+        function[function.terminator(last)].code == Code::Return && function[last].predecessors.len() > 2
     }
 
     /// The constant that the function returns straight after an edge.

@@ -3,7 +3,7 @@
 use xgcc_gimple::BinaryOperation::{self, *};
 use xgcc_gimple::Signedness::{Signed, Unsigned};
 use xgcc_gimple::UnaryOperation::{self, Abs, ByteSwap, Negate, Not};
-use xgcc_gimple::{Code, Condition, Conversion, Emit, StatementFlags, Value};
+use xgcc_gimple::{Code, Condition, Conversion, Emit, StatementFlags, Type, Value};
 
 use super::Folder;
 use super::Node::*;
@@ -52,8 +52,7 @@ impl Folder<'_> {
         flags: StatementFlags,
     ) -> Value {
         let ty = self.ty(left);
-        let right = self
-            .constant(if matches!(operation, ShiftLeft | ShiftRight(_)) { xgcc_gimple::Type::I32 } else { ty }, bits);
+        let right = self.constant(if matches!(operation, ShiftLeft | ShiftRight(_)) { Type::I32 } else { ty }, bits);
         self.emit_with(Code::Binary(operation), ty, &[left, right], flags)
     }
 
@@ -162,6 +161,10 @@ impl Folder<'_> {
             (Negate, Binary(Subtract, x, y)) if is_integer => self.binary(Subtract, y, x),
             (Not, Unary(Negate, x)) => self.binary_constant(Add, x, u128::MAX),
             (Abs, Unary(Abs, _)) => operand,
+            (Abs | Negate, Convert(Conversion::Float, x)) if self.ty(x) == Type::F32 && self.ty(operand) == Type::F64 => {
+                let narrow = self.unary(operation, x);
+                self.emit(Code::Convert(Conversion::Float), Type::F64, &[narrow])
+            }
             (Abs, Unary(Negate, x)) => self.unary(Abs, x),
             (Abs, _) if self.is_nonnegative(operand) => operand,
             _ => return None,

@@ -3,7 +3,7 @@
 use xgcc_gimple::BinaryOperation::{self, *};
 use xgcc_gimple::Conversion::Extend;
 use xgcc_gimple::Signedness::{Signed, Unsigned};
-use xgcc_gimple::UnaryOperation::Not;
+use xgcc_gimple::UnaryOperation::{Negate, Not};
 use xgcc_gimple::{Emit, StatementFlags, Type, Value};
 
 use super::Node::*;
@@ -36,6 +36,10 @@ impl Folder<'_> {
             (And, Immediate(Or | Xor, x, d)) if c & d == 0 => self.binary_constant(And, x, c),
             (And, Immediate(Or, _, d)) if c & !d == 0 => self.constant(ty, c),
             (And, Immediate(Add, x, d)) if is_low_mask && c & d == 0 => self.binary_constant(And, x, c),
+            (And, Binary(Subtract, d, x)) if is_low_mask && self.bits(d).is_some_and(|d| c & d == 0) && self.is_used_once(left) => {
+                let negated = self.unary(Negate, x);
+                self.binary_constant(And, negated, c)
+            }
             (And, Binary(Or | Xor, x, y) | Binary(Or | Xor, y, x)) if self.ones(y) & c == 0 => self.binary_constant(And, x, c),
             (And, Binary(Or, x, y) | Binary(Or, y, x)) if let Immediate(And, z, d) = self.node(x) && c & !d == 0 && self.is_used_once(left) => {
                 let merged = self.binary(Or, z, y);
@@ -97,7 +101,7 @@ impl Folder<'_> {
         };
         match self.node(unmasked(count)) {
             Binary(Subtract, total, x) => self.bits(total) == Some(width) && unmasked(x) == unmasked(other),
-            Unary(xgcc_gimple::UnaryOperation::Negate, x) => unmasked(x) == unmasked(other),
+            Unary(Negate, x) => unmasked(x) == unmasked(other),
             _ => false,
         }
     }

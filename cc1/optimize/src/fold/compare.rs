@@ -5,7 +5,7 @@ use xgcc_gimple::Condition::{self, *};
 use xgcc_gimple::Conversion::{Bitcast, Extend};
 use xgcc_gimple::Signedness::{self, Signed, Unsigned};
 use xgcc_gimple::UnaryOperation::{Negate, Not};
-use xgcc_gimple::{Emit, StatementFlags, Type, Value};
+use xgcc_gimple::{Code, Emit, StatementFlags, Type, Value};
 
 use super::Node::*;
 use super::{Folder, evaluate};
@@ -64,7 +64,7 @@ impl Folder<'_> {
             (Eq | Ne, _) if ty == Type::BOOL => if (condition == Ne) == (c == 0) { left } else { self.negation(left) },
             (_, Convert(Extend(_), x)) if self.ty(x) == Type::BOOL => self.compare_choice(condition, x, [1, 0], ty, c),
             (_, Select(x, a, b)) if let (Some(a), Some(b)) = (self.bits(a), self.bits(b)) => self.compare_choice(condition, x, [a, b], ty, c),
-            (_, Convert(Extend(signedness), x)) if is_only_use && fits(c, ty, self.ty(x), signedness) => self.compare_constant(narrowed(condition, signedness), x, c),
+            (_, Convert(Extend(signedness), x)) if is_only_use && fits(c, ty, self.ty(x), signedness) && self.can_compare(x) => self.compare_constant(narrowed(condition, signedness), x, c),
             (Eq | Ne, Convert(Bitcast, p)) if self.ty(p).is_pointer() => self.compare_constant(condition, p, c),
             (Eq | Ne, Immediate(Add, x, d)) if is_only_use => self.compare_constant(condition, x, c.wrapping_sub(d)),
             (Lt | Gt, Immediate(Add, x, d)) if is_only_use && is_exact && let Some(e) = signed_difference(ty, c, d) => self.compare_constant(condition, x, e),
@@ -84,6 +84,11 @@ impl Folder<'_> {
         })
     }
 
+    /// Whether the target compares values of this width without extending them.
+    fn can_compare(&self, value: Value) -> bool {
+        self.context.target.has_instruction(Code::Compare(Eq), self.ty(value))
+    }
+
     /// Compares with `c` what is one of two constants, depending on a truth value.
     fn compare_choice(&mut self, condition: Condition, truth: Value, choices: [u128; 2], ty: Type, c: u128) -> Value {
         match choices.map(|choice| evaluate::compare(condition, ty, choice, c)) {
@@ -98,7 +103,9 @@ impl Folder<'_> {
         let (source, mask) = match self.node(value) {
             _ if !self.is_used_once(value) => return None,
             Immediate(ShiftRight(Unsigned), x, count) if count < 31 && mask < 1 << (31 - count) => (x, mask << count),
-            Convert(Extend(_), x) if mask <= self.ty(x).mask() && self.ty(x) != Type::BOOL => (x, mask),
+            Convert(Extend(_), x) if mask <= self.ty(x).mask() && self.ty(x) != Type::BOOL && self.can_compare(x) => {
+                (x, mask)
+            }
             _ => return None,
         };
         let bits = self.binary_constant(And, source, mask);
@@ -111,7 +118,7 @@ impl Folder<'_> {
         let keeps_order = |sum: Value| matches!(condition, Eq | Ne) || (!condition.is_unsigned() && self.has_flag(sum, StatementFlags::NO_SIGNED_WRAP));
         let are_only_uses = self.is_used_once(left) && self.is_used_once(right);
         Some(match (self.node(left), self.node(right)) {
-            (Convert(Extend(a), x), Convert(Extend(b), y)) if a == b && are_only_uses && self.ty(x) == self.ty(y) && self.ty(x) != Type::BOOL => self.compare(narrowed(condition, a), x, y),
+            (Convert(Extend(a), x), Convert(Extend(b), y)) if a == b && are_only_uses && self.ty(x) == self.ty(y) && self.ty(x) != Type::BOOL && self.can_compare(x) => self.compare(narrowed(condition, a), x, y),
             (Immediate(Add, x, c), _) if x == right && keeps_order(left) => self.truth(evaluate::compare(condition, ty, c, 0)),
             (_, Immediate(Add, y, d)) if y == left && keeps_order(right) => self.truth(evaluate::compare(condition, ty, 0, d)),
             (Immediate(Add, x, c), Immediate(Add, y, d)) if x == y && keeps_order(left) && keeps_order(right) => self.truth(evaluate::compare(condition, ty, c, d)),

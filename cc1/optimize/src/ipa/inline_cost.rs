@@ -6,12 +6,14 @@
 use xgcc_gimple::*;
 
 use super::summary::{Inlining, Summary, frame_bytes, size_of_body, size_of_statement};
-use crate::Context;
 use crate::analysis::profile::Profile;
+use crate::{Context, Options};
 
 /// No larger function is copied to several places, unless the user insists.
 pub const LARGEST_REPEATED: u32 = 200;
 const GROWTH_LIMIT: u32 = 12;
+/// A function without calls costs its callers most: they save registers only for its sake.
+const GROWTH_LIMIT_FOR_LEAF: u32 = 24;
 const GROWTH_LIMIT_IF_DECLARED_INLINE: u32 = 70;
 const GROWTH_LIMIT_IN_LOOP: u32 = 40;
 /// A caller may always reach this size, or twice its own.
@@ -19,6 +21,7 @@ const LARGE_FUNCTION: u32 = 3000;
 /// A caller's frame may always reach this size, or ten times its own.
 const LARGE_FRAME_BYTES: u64 = 512;
 const COLD_FREQUENCY: f32 = 0.01;
+const LIKELY_FREQUENCY: f32 = 0.4;
 const LOOP_FREQUENCY: f32 = 2.0;
 
 /// The room that is left in one caller.
@@ -67,8 +70,14 @@ impl Budget {
                     u32::MAX
                 }
             }
-            _ if is_cold || context.options.for_size || summary.promises.contains(CallFlags::NO_RETURN) => 0,
-            _ => repeated_limit(callee, frequency, context.options.level),
+            _ if is_cold
+                || context.options.for_size
+                || context.options.for_debugging
+                || summary.promises.contains(CallFlags::NO_RETURN) =>
+            {
+                0
+            }
+            _ => repeated_limit(callee, summary, frequency, context.options),
         };
         let is_admitted = growth <= limit.min(self.size) && summary.frame_bytes <= self.frame_bytes;
         if is_admitted {
@@ -78,15 +87,16 @@ impl Budget {
     }
 }
 
-fn repeated_limit(callee: &Function, frequency: f32, level: u8) -> u32 {
+fn repeated_limit(callee: &Function, summary: &Summary, frequency: f32, options: &Options) -> u32 {
     let is_declared_inline = callee.flags.contains(FunctionFlags::DECLARED_INLINE);
     let limit = match (is_declared_inline, frequency >= LOOP_FREQUENCY) {
         (true, true) => GROWTH_LIMIT_IF_DECLARED_INLINE * 2,
         (true, false) => GROWTH_LIMIT_IF_DECLARED_INLINE,
         (false, true) => GROWTH_LIMIT_IN_LOOP,
+        (false, false) if !summary.makes_calls && frequency >= LIKELY_FREQUENCY => GROWTH_LIMIT_FOR_LEAF,
         (false, false) => GROWTH_LIMIT,
     };
-    (limit * u32::from(level) / 2).min(LARGEST_REPEATED)
+    (limit * u32::from(options.level) / 2).min(LARGEST_REPEATED)
 }
 
 /// Whether the call would mean the same with the body in its place.

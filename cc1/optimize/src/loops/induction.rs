@@ -5,12 +5,13 @@
 //! counter that ends the loop is then good for nothing else, another takes over that job.
 
 use rustc_hash::FxHashSet;
-use xgcc_gimple::BinaryOperation::{Multiply, PointerPlus, ShiftLeft};
+use xgcc_gimple::BinaryOperation::{Add, Multiply, PointerPlus, ShiftLeft};
 use xgcc_gimple::*;
 
 use super::Nest;
 use super::counter::Counter;
 use super::evolution::{DEPTH, Evolution, for_each_loop};
+use super::trip_count::ExitTest;
 use crate::Context;
 use crate::fold::Node;
 
@@ -19,7 +20,7 @@ const MOST_NEW_COUNTERS: usize = 8;
 pub fn optimize_induction_variables(function: &mut Function, context: &Context) -> bool {
     let Some(nest) = Nest::prepare(function) else { return false };
     let changed = for_each_loop(function, context, &nest, |evolution| {
-        evolution.reduce_strength() | evolution.replace_exit_test().is_some()
+        evolution.reduce_strength() | evolution.replace_exit_test().or_else(|| evolution.test_after_step()).is_some()
     });
     function.resolve_all();
     changed
@@ -36,6 +37,9 @@ impl Evolution<'_> {
             })
             .collect();
         accesses.sort_unstable();
+        // The counter that ends the loop stays in any case, so it is the first choice as an index.
+        let tested = self.exit_test().map(|test| test.counter.phi);
+        self.counters.sort_by_key(|counter| Some(counter.phi) != tested);
         let mut changed = false;
         for users in accesses.chunk_by(|first, second| first.0 == second.0) {
             changed |= self.reduce_address(users, limit).is_some();
@@ -79,9 +83,7 @@ impl Evolution<'_> {
         let is_plain = |value: Value| {
             self.is_invariant(value) || self.counters.iter().any(|counter| [counter.phi, counter.next].contains(&value))
         };
-        if is_plain(base) && is_plain(index) && self.can_index(users, count) {
-            return None;
-        }
+        let is_cheap = is_plain(base) && is_plain(index) && self.can_index(users, count);
         let step = self.step_of(address);
         let word = self.function[step].ty;
         let scaled = self.counters.iter().filter(|other| self.function[other.phi].ty == word).find_map(|&other| {
@@ -89,6 +91,10 @@ impl Evolution<'_> {
             let count = (0..=3).find(|&count| unit.checked_mul(1 << count) == Some(step))?;
             self.can_index(users, count).then_some((other, count))
         });
+        let is_own = |other: Counter| [other.phi, other.next].contains(&index) || !self.is_invariant(base);
+        if is_cheap && scaled.is_none_or(|(other, _)| is_own(other)) {
+            return None;
+        }
         let Some((index, count)) = scaled else {
             return (self.counters.len() < limit).then(|| self.make_counter(address, counter));
         };
@@ -119,14 +125,13 @@ impl Evolution<'_> {
         self.function.replace(value, counter.phi);
     }
 
-    /// Ends the loop by a pointer that it needs anyway, so that the counter of its test can go.
+    /// Ends the loop by a word that it counts anyway, so that the counter of its test can go.
     fn replace_exit_test(&mut self) -> Option<()> {
         let test = self.exit_test().filter(|_| self.counters.len() > 1 && !self.nest.loops.has_children(self.id))?;
         let used = self.used_values(Some(test.branch));
         let is_used = |counter: &Counter| used.contains(&counter.phi) || used.contains(&counter.next);
-        // A pointer that is used in each round cannot come round to its last value early.
         let can_take_over = |counter: &&Counter| {
-            self.function[counter.phi].ty.is_pointer()
+            self.function[counter.phi].ty.bytes() == self.function.pointer_type.bytes()
                 && self
                     .function
                     .as_integer(counter.step)
@@ -134,7 +139,8 @@ impl Evolution<'_> {
                 && is_used(counter)
         };
         let other = *self.counters.iter().find(can_take_over).filter(|_| !is_used(&test.counter))?;
-        let is_bounded = self.function[test.counter.phi].ty.bytes() <= 4
+        // The other counter must not come round to its last value early.
+        let is_bounded = self.function[test.tested].ty.bytes() * 2 <= self.function.pointer_type.bytes()
             || self.is_accessed_in_each_round(other.phi) && self.nest.exits(self.function, self.id).len() == 1;
         if !is_bounded
             || self.is_used_after_loop(test.counter)
@@ -145,11 +151,31 @@ impl Evolution<'_> {
         let rounds = self.rounds(&test);
         let mut preheader = self.preheader();
         let distance = preheader.binary(Multiply, rounds, other.step);
-        let end = preheader.binary(PointerPlus, other.start, distance);
+        let operation = if preheader.type_of(other.start).is_pointer() { PointerPlus } else { Add };
+        let end = preheader.binary(operation, other.start, distance);
+        self.function[other.next].flags = StatementFlags::empty();
+        self.test_by(&test, other.next, end);
+        Some(())
+    }
+
+    /// Lets a test for equality look at the counter after its step, so that the old value need not be kept.
+    fn test_after_step(&mut self) -> Option<()> {
+        let test =
+            self.exit_test().filter(|test| test.tested == test.counter.phi && test.condition == Condition::Ne)?;
+        let (step, operation) = (self.function.resolve(test.counter.step), self.function[test.counter.next].code);
+        let ty = self.function[test.tested].ty;
+        let bound =
+            matches!(operation, Code::Binary(_)).then(|| self.preheader().emit(operation, ty, &[test.bound, step]))?;
+        // The last step may wrap, since nothing used to look at it.
+        self.function[test.counter.next].flags = StatementFlags::empty();
+        self.test_by(&test, test.counter.next, bound);
+        Some(())
+    }
+
+    fn test_by(&mut self, test: &ExitTest, value: Value, last: Value) {
         let condition = if test.repeats_if_true { Condition::Ne } else { Condition::Eq };
         self.function.operands_mut(test.branch)[0] =
-            Builder::before(self.function, test.branch).compare(condition, other.next, end);
-        Some(())
+            Builder::before(self.function, test.branch).compare(condition, value, last);
     }
 
     fn is_accessed_in_each_round(&self, pointer: Value) -> bool {

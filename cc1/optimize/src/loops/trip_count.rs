@@ -17,10 +17,10 @@ pub struct ExitTest {
     pub counter: Counter,
     pub step: i64,
     /// The counter before or after its step, or the low part of that.
-    tested: Value,
-    bound: Value,
+    pub tested: Value,
+    pub bound: Value,
     /// The loop goes on while `tested` stands so to `bound`.
-    condition: Condition,
+    pub condition: Condition,
 }
 
 impl Evolution<'_> {

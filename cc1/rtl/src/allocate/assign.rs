@@ -12,7 +12,7 @@ use super::Classes;
 use super::coalesce::Bundles;
 use super::live::{Numbering, Range, Segment};
 use super::occupancy::Occupancy;
-use crate::{Body, Context, FrameSlot, Reg, RegSet};
+use crate::{Body, Context, FrameSlot, Insn, Reg, RegSet};
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct PieceId(u32);
@@ -119,7 +119,8 @@ impl Assigner<'_> {
     }
 
     pub fn new_piece(&mut self, bundle: u32, range: Range, stage: Stage) -> PieceId {
-        let discount = if self.bundles.bundles[bundle as usize].recipe.is_some() { 0.5 } else { 1.0 };
+        let is_simple = |recipe: Insn| self.context.cost_of(recipe.pattern) <= Context::SIMPLE_COST;
+        let discount = if self.bundles.bundles[bundle as usize].recipe.is_some_and(is_simple) { 0.5 } else { 1.0 };
         let density = discount * self.use_frequency(&range) / (range.length() + 40) as f32;
         let weight = if stage == Stage::Spilled { f32::INFINITY } else { density };
         self.pieces.push(Piece { bundle, range, register: None, weight, stage })

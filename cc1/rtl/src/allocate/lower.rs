@@ -116,6 +116,19 @@ impl Lowering<'_> {
             };
             self.copy(info.mode, stand_in, register);
             operands[number] = stand_in.into();
+            // Another input that is the same reads the copy too, so that the original can end there.
+            if constraints[number].tied == Some(0) && !pattern.operands[0].is_early_clobber && stand_in.is_pseudo() {
+                let is_twin = |&other: &usize| {
+                    pattern.operands[other].mode == info.mode
+                        && !pattern.operands[other].role.writes()
+                        && constraints[other].tied.is_none()
+                };
+                for other in (number + 1..operands.len()).filter(is_twin) {
+                    if operands[other] == register.into() && self.fits(stand_in, &constraints[other]) {
+                        operands[other] = stand_in.into();
+                    }
+                }
+            }
         }
         self.emitter.body.operands_mut(&insn).copy_from_slice(&operands);
         self.emitter.append(insn);

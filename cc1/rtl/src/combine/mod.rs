@@ -79,18 +79,31 @@ impl Combiner<'_> {
         self.body.blocks[block].insns = insns;
     }
 
-    /// Tries each feeder alone, then with a second: one of its own, or another of the user's.
+    /// Tries each feeder alone, then with a second: one of its own, or another of the user's. Last, it tries none.
     fn try_user(&mut self, user: &Insn) -> Option<Insn> {
         let feeders = self.feeders(user);
-        if feeders.is_empty() || self.body.as_copy(user).is_some() || !self.is_plain(user) {
+        // A comparison with zero may have a shorter form of its own.
+        let may_shrink = user.pattern.has(PatternFlags::JUMP)
+            && self.context.cost_of(user.pattern) > Context::SIMPLE_COST
+            && self.body.operands(user).contains(&0.into());
+        if (feeders.is_empty() && !may_shrink) || self.body.as_copy(user).is_some() || !self.is_plain(user) {
             return None;
         }
-        feeders.iter().find_map(|&feeder| self.try_merge(user, &[feeder])).or_else(|| {
-            feeders.iter().enumerate().find_map(|(number, &first)| {
-                let mut seconds = self.feeders(&first.insn).into_iter().chain(feeders[number + 1..].iter().copied());
-                seconds.find_map(|second| self.try_merge(user, &[first, second]))
+        feeders
+            .iter()
+            .find_map(|&feeder| self.try_merge(user, &[feeder]))
+            .or_else(|| {
+                feeders.iter().enumerate().find_map(|(number, &first)| {
+                    let mut seconds =
+                        self.feeders(&first.insn).into_iter().chain(feeders[number + 1..].iter().copied());
+                    seconds.find_map(|second| self.try_merge(user, &[first, second]))
+                })
             })
-        })
+            .or_else(|| {
+                may_shrink
+                    .then(|| self.try_merge(user, &[]))?
+                    .filter(|merged| self.context.cost_of(merged.pattern) < self.context.cost_of(user.pattern))
+            })
     }
 
     /// Whether the insn is one `set` that touches no hard register and no volatile memory.
