@@ -11,6 +11,7 @@ pub fn write_all(directory: &Path) -> std::io::Result<()> {
         ("text", text(&mut random)),
         ("sound.pcm", sound(&mut random)),
         ("picture.ppm", picture(&mut random)),
+("tree.xml", markup(&mut random)),
     ];
     files.iter().try_for_each(|(name, bytes)| std::fs::write(directory.join(name), bytes))
 }
@@ -46,6 +47,17 @@ fn text(random: &mut Random) -> Vec<u8> {
         text.push(if random.below(12) == 0 { b'\n' } else { b' ' });
     }
     text
+}
+
+/// The same kind of text, in elements with attributes, name spaces and entities.
+fn markup(random: &mut Random) -> Vec<u8> {
+    let mut xml = String::from("<!DOCTYPE book [<!ENTITY and 'and so on'>]>\n<book xmlns:n='urn:notes'>\n");
+    for (number, line) in String::from_utf8_lossy(&text(random)).lines().enumerate() {
+        let (first, rest) = line.split_at(random.below(line.len() + 1));
+        let kind = random.skewed(20);
+        xml += &format!("<part{kind} number='{number}' n:size='{}'>{first}&amp;<n:b>{rest}</n:b>&and;</part{kind}>\n", line.len());
+    }
+    (xml + "</book>\n").into_bytes()
 }
 
 /// Forty seconds of fading notes over a little noise, in 16-bit stereo.

@@ -21,7 +21,7 @@ impl Program {
     }
 }
 
-pub const PROGRAMS: [Program; 7] = [
+pub const PROGRAMS: [Program; 10] = [
     Program {
         name: "lua",
         package: "lua5.4",
@@ -89,5 +89,35 @@ pub const PROGRAMS: [Program; 7] = [
         flags: "-I. -Ibuild -DPPM_SUPPORTED",
         workload: "for mode in -baseline -optimize -progressive -arithmetic '-dct float'; do \
                    ./program -quality 85 $mode $INPUTS/picture.ppm; done",
+    },
+    // The compiler is not tuned on those below, so they show how well the others stand for programs at large.
+    Program {
+        name: "pcre2",
+        package: "pcre2",
+        prepare: "./configure; make src/pcre2_chartables.c",
+        sources: "src/pcre2_*.c src/pcre2grep.c",
+        left_out: "pcre2_dftables.c pcre2_fuzzsupport.c pcre2_jit_match.c pcre2_jit_misc.c pcre2_jit_test.c \
+                   pcre2_printint.c pcre2_ucptables.c",
+        flags: "-DHAVE_CONFIG_H -DPCRE2_CODE_UNIT_WIDTH=8 -Isrc",
+        workload: r#"for pattern in '\b(\w+) \1\b' '(?i)(?:[a-e]{2,}\s+){3}\w*z' '^(\w+ )*?\w*q\w*$' '(.)(.).\2\1 '; do
+                    ./program -c "$pattern" $INPUTS/text; done"#,
+    },
+    Program {
+        name: "expat",
+        package: "expat",
+        prepare: "cmake -S expat -B build -DEXPAT_BUILD_DOCS=OFF -DEXPAT_BUILD_TESTS=OFF",
+        sources: "expat/lib/xml*.c expat/xmlwf/*.c",
+        left_out: "xmltok_impl.c xmltok_ns.c ct.c unixfilemap.c win32filemap.c xmlmime.c",
+        flags: "-DHAVE_EXPAT_CONFIG_H -Ibuild -Iexpat/lib",
+        workload: "for mode in -p -n -m; do ./program $mode -d . $INPUTS/tree.xml; cksum tree.xml; done",
+    },
+    Program {
+        name: "dc",
+        package: "bc",
+        prepare: "./configure",
+        sources: "dc/*.c lib/number.c",
+        left_out: "",
+        flags: "-DHAVE_CONFIG_H -I. -Ih",
+        workload: "./program -e '2500k 2v p 0k 3 60000^ p 1 1[d3R*r1+d6000>f]dsfx r p'",
     },
 ];
