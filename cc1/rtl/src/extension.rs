@@ -8,7 +8,7 @@ use xgcc_gimple::Signedness;
 
 use crate::body::Access;
 use crate::description::{Node, Pattern, PatternFlags};
-use crate::{BlockId, Body, Context, Mode, Operand, Optab, Reg, RtxCode};
+use crate::{BlockId, Body, Context, Isa, Mode, Operand, Optab, Reg, RtxCode};
 
 pub fn remove_extensions(body: &mut Body, context: &Context) {
     extend_in_loads(body, context);
@@ -48,8 +48,8 @@ fn extend_in_loads(body: &mut Body, context: &Context) {
                         || is_signed
                         || context.registers.half_word_extension != Some(Signedness::Signed);
                     let is_free = narrow == Mode::SI && !is_signed;
-                    let load = find(if is_signed { Optab::SignExtend } else { Optab::ZeroExtend }, narrow, word)
-                        .filter(|_| is_allowed && !is_free);
+                    let load = find(if is_signed { Optab::SignExtend } else { Optab::ZeroExtend }, narrow, word).filter(|_| is_allowed && !is_free);
+let load = load.and_then(|pattern| insn_for(pattern, context, body.isa));
                     if let (Some((home, place, kind)), Some(load), Some(copy)) =
                         (loads.get_mut(&source), load, find(Optab::Move, mode, Mode::Void))
                         && *kind.get_or_insert(code) == code
@@ -68,6 +68,13 @@ fn extend_in_loads(body: &mut Body, context: &Context) {
             body.modes[result.number()] = word;
         }
     }
+}
+
+/// The pattern itself, or for an expander that only names an insn, the last and most general of those.
+fn insn_for(pattern: &'static Pattern, context: &Context, isa: Isa) -> Option<&'static Pattern> {
+    let Some(expansion) = pattern.expansion else { return Some(pattern) };
+    let ([candidates], None) = (expansion.steps, expansion.preparation) else { return None };
+    Some(context.description.pattern(candidates.last()?.pattern)).filter(|insn| insn.holds(&[], isa))
 }
 
 fn remove_half_word_extensions(body: &mut Body, context: &Context) {
