@@ -91,6 +91,10 @@ impl Arguments {
         self.switch(name) == Some(true)
     }
 
+    fn is_off(&self, name: &str) -> bool {
+        self.switch(name) == Some(false)
+    }
+
     /// The number in the last `-fNAME=N`.
     fn number(&self, name: &str) -> Result<Option<usize>, String> {
         let text = self.flags.iter().rev().find_map(|flag| flag.strip_prefix(name));
@@ -175,7 +179,11 @@ impl Arguments {
             level: self.level(),
             for_size: matches!(self.optimization.as_str(), "s" | "z"),
             for_debugging: self.optimization == "g",
-            inline: self.switch("inline").unwrap_or(true),
+            inline: !self.is_off("inline"),
+            inlines_any: !self.is_off("inline-functions"),
+            inlines_small: !self.is_off("inline-small-functions"),
+            inlines_called_once: !self.is_off("inline-functions-called-once"),
+            semantic_interposition: !self.is_off("semantic-interposition"),
             float: FloatLiberties { contracts: self.contracts(language), ..language.float },
             may_call_library: language.builtins
                 && language.disabled_builtins.iter().all(|name| !name.starts_with("mem")),

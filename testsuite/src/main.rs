@@ -26,7 +26,7 @@ enum Action {
     Run(session::Options),
     /// Link random callers and callees with gcc's
     Abi(abi::Options),
-    /// Build and run seven real programs, beside gcc
+    /// Build and run ten real programs, beside gcc
     Bench(bench::Options),
     /// Build real projects with their own build systems and run their tests, beside gcc
     Projects(projects::Options),

@@ -17,10 +17,16 @@ pub struct Options {
     pub for_debugging: bool,
     /// Cleared by `-fno-inline`, which leaves only `always_inline`.
     pub inline: bool,
+    /// Which functions may be inlined though they are not declared inline: any, small ones, and those with one call.
+    pub inlines_any: bool,
+    pub inlines_small: bool,
+    pub inlines_called_once: bool,
     /// A loop may become a call of `memset` or `memcpy`; cleared by `-fno-builtin`.
     pub may_call_library: bool,
     /// The code may go into a shared library, where another definition can take the place of a public one.
     pub shared_library: bool,
+    /// Such a replacement may act otherwise than the original. Cleared by `-fno-semantic-interposition`.
+    pub semantic_interposition: bool,
     /// `-frounding-math`: inexact arithmetic is left for run time.
     pub rounding_math: bool,
     pub float: FloatLiberties,
@@ -59,15 +65,16 @@ impl<'a> Context<'a> {
         all.into_iter().map(|(_, diagnostic)| diagnostic)
     }
 
+    /// Whether the definition that the program will use of a symbol acts as this unit's does.
     pub fn is_final(&self, symbol: SymbolId) -> bool {
-        is_final(self.module, self.options, symbol)
+        is_final(self.module, self.options.shared_library && self.options.semantic_interposition, symbol)
     }
 }
 
 /// Whether the definition that this unit has of a symbol is the one that the program will use.
-pub fn is_final(module: &Module, options: &Options, symbol: SymbolId) -> bool {
+pub fn is_final(module: &Module, in_shared_library: bool, symbol: SymbolId) -> bool {
     let data = &module.symbols[symbol];
     matches!(data.definition, Definition::Function | Definition::Variable(_))
         && matches!(data.linkage, Linkage::Internal | Linkage::Public)
-        && data.binds_locally(options.shared_library)
+        && data.binds_locally(in_shared_library)
 }

@@ -48,8 +48,9 @@ fn extend_in_loads(body: &mut Body, context: &Context) {
                         || is_signed
                         || context.registers.half_word_extension != Some(Signedness::Signed);
                     let is_free = narrow == Mode::SI && !is_signed;
-                    let load = find(if is_signed { Optab::SignExtend } else { Optab::ZeroExtend }, narrow, word).filter(|_| is_allowed && !is_free);
-let load = load.and_then(|pattern| insn_for(pattern, context, body.isa));
+                    let load = find(if is_signed { Optab::SignExtend } else { Optab::ZeroExtend }, narrow, word)
+                        .filter(|_| is_allowed && !is_free);
+                    let load = load.and_then(|pattern| insn_for(pattern, context, body.isa));
                     if let (Some((home, place, kind)), Some(load), Some(copy)) =
                         (loads.get_mut(&source), load, find(Optab::Move, mode, Mode::Void))
                         && *kind.get_or_insert(code) == code

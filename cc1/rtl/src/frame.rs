@@ -39,7 +39,7 @@ pub fn lay_out_frame(body: &mut Body, context: &Context) {
         is_dynamic: needs.is_dynamic,
     };
     let layout = context.target.lay_out_frame(&request, context.options);
-    let can_wrap = context.options.optimize
+    let can_wrap = context.options.shrink_wrap
         && !request.has_frame_pointer
         && !context.options.probes_frame_of(layout.adjustment)
         && (layout.adjustment != 0 || request.makes_calls || !request.saved.is_empty());

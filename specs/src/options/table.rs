@@ -146,7 +146,15 @@ pub const OPTIONS: &[OptionRow] = &[
         .values(Values::OneOf("global-dynamic local-dynamic initial-exec local-exec")),
     flag("function-sections data-sections", "Give each function or variable its own section."),
     flag("plt omit-frame-pointer inline", "Use the PLT; free the frame pointer; inline functions."),
-
+    flag("semantic-interposition", "Allow for a shared library's functions to be replaced by ones that act otherwise."),
+    flag("inline-functions inline-functions-called-once inline-small-functions",
+         "Inline these kinds of function, though they are not declared inline."),
+    flag("compare-elim crossjumping cse-follow-jumps expensive-optimizations ipa-cp ipa-ra ipa-reference ivopts \
+          move-loop-invariants optimize-sibling-calls peel-loops ree schedule-insns2 shrink-wrap ssa-phiopt \
+          store-merging thread-jumps tree-ccp tree-ch tree-dce tree-dse tree-fre tree-loop-distribute-patterns \
+          tree-loop-im tree-loop-vectorize tree-pre tree-reassoc tree-sink tree-slp-vectorize tree-sra \
+          tree-switch-conversion tree-vectorize unroll-all-loops unroll-loops unswitch-loops", "Run this pass of the optimiser."),
+    flag("stack-reuse=", "Let variables share stack space.").values(Values::OneOf("all named_vars none")),
     flag("jump-tables", "Let a switch jump through a table."),
     flag("asynchronous-unwind-tables unwind-tables", "Describe each function's frame for unwinders."),
 
@@ -237,34 +245,27 @@ pub const OPTIONS: &[OptionRow] = &[
     flag("cx-limited-range float-store excess-precision=",
          "Arithmetic stays exact.").support(Ignored).negated(Ignored),
     flag("aggressive-loop-optimizations align-functions align-functions= align-jumps align-jumps= align-labels \
-          align-labels= align-loops align-loops= allow-store-data-races auto-inc-dec \
-          branch-count-reg caller-saves code-hoisting combine-stack-adjustments compare-elim conserve-stack \
-          cprop-registers crossjumping cse-follow-jumps dce defer-pop devirtualize dse early-inlining \
-          expensive-optimizations fat-lto-objects finite-loops forward-propagate function-cse gcse \
-          gcse-after-reload gcse-las gcse-lm gcse-sm guess-branch-probability hoist-adjacent-loads if-conversion \
-          if-conversion2 indirect-inlining inline-functions inline-functions-called-once inline-limit= \
-          inline-small-functions ipa-bit-cp ipa-cp ipa-cp-clone ipa-icf ipa-modref ipa-pta ipa-pure-const ipa-ra \
-          ipa-reference ipa-sra ipa-vrp ira-algorithm= ira-loop-pressure ira-region= ira-share-spill-slots \
-          isolate-erroneous-paths-dereference ivopts live-range-shrinkage loop-interchange \
-          loop-unroll-and-jam lto lto= lto-partition= merge-all-constants merge-constants modulo-sched \
-          move-loop-invariants optimize-sibling-calls optimize-strlen partial-inlining peel-loops peephole \
-          peephole2 predictive-commoning prefetch-loop-arrays printf-return-value random-seed= ree \
+          align-labels= align-loops align-loops= allow-store-data-races auto-inc-dec branch-count-reg caller-saves \
+          code-hoisting combine-stack-adjustments conserve-stack cprop-registers dce defer-pop devirtualize dse \
+          early-inlining fat-lto-objects finite-loops forward-propagate function-cse gcse gcse-after-reload \
+          gcse-las gcse-lm gcse-sm guess-branch-probability hoist-adjacent-loads if-conversion if-conversion2 \
+          indirect-inlining inline-limit= ipa-bit-cp ipa-cp-clone ipa-icf ipa-modref ipa-pta ipa-pure-const \
+          ipa-sra ipa-vrp ira-algorithm= ira-loop-pressure ira-region= ira-share-spill-slots \
+          isolate-erroneous-paths-dereference live-range-shrinkage loop-interchange loop-unroll-and-jam lto lto= \
+          lto-partition= merge-all-constants merge-constants modulo-sched optimize-strlen partial-inlining \
+          peephole peephole2 predictive-commoning prefetch-loop-arrays printf-return-value random-seed= \
           rename-registers reorder-blocks reorder-blocks-and-partition reorder-functions rerun-cse-after-loop \
-          sched-pressure schedule-insns schedule-insns2 selective-scheduling selective-scheduling2 \
-          semantic-interposition shrink-wrap split-loops split-paths split-wide-types ssa-phiopt stack-reuse= \
-          store-merging strength-reduce thread-jumps toplevel-reorder tracer tree-bit-ccp tree-ccp tree-ch \
-          tree-coalesce-vars tree-copy-prop tree-dce tree-dominator-opts tree-dse tree-forwprop tree-fre \
-          tree-loop-distribute-patterns tree-loop-distribution tree-loop-if-convert tree-loop-im \
-          tree-loop-ivcanon tree-loop-optimize tree-loop-vectorize tree-partial-pre tree-phiprop tree-pre tree-pta \
-          tree-reassoc tree-scev-cprop tree-sink tree-slp-vectorize tree-slsr tree-sra tree-switch-conversion \
-          tree-tail-merge tree-ter tree-vectorize tree-vrp unit-at-a-time unroll-all-loops unroll-loops \
-          unswitch-loops use-linker-plugin var-tracking var-tracking-assignments \
-          variable-expansion-in-unroller vect-cost-model vect-cost-model= web whole-program \
-          loop-parallelize-all tree-parallelize-loops= sched-stalled-insns sched2-use-superblocks \
-          graphite graphite-identity loop-block loop-nest-optimize loop-strip-mine devirtualize-speculatively \
-          inline-atomics ipa-profile ipa-stack-alignment limit-function-alignment lifetime-dse sched-interblock \
-          sched-spec simd-cost-model= split-ivs-in-unroller tree-builtin-call-dce tree-cselim tree-lrs \
-          version-loops-for-strides dwarf2-cfi-asm strict-volatile-bitfields",
+          sched-pressure schedule-insns selective-scheduling selective-scheduling2 split-loops split-paths \
+          split-wide-types strength-reduce toplevel-reorder tracer tree-bit-ccp tree-coalesce-vars tree-copy-prop \
+          tree-dominator-opts tree-forwprop tree-loop-distribution tree-loop-if-convert tree-loop-ivcanon \
+          tree-loop-optimize tree-partial-pre tree-phiprop tree-pta tree-scev-cprop tree-slsr tree-tail-merge \
+          tree-ter tree-vrp unit-at-a-time use-linker-plugin var-tracking var-tracking-assignments \
+          variable-expansion-in-unroller vect-cost-model vect-cost-model= web whole-program loop-parallelize-all \
+          tree-parallelize-loops= sched-stalled-insns sched2-use-superblocks graphite graphite-identity loop-block \
+          loop-nest-optimize loop-strip-mine devirtualize-speculatively inline-atomics ipa-profile \
+          ipa-stack-alignment limit-function-alignment lifetime-dse sched-interblock sched-spec simd-cost-model= \
+          split-ivs-in-unroller tree-builtin-call-dce tree-cselim tree-lrs version-loops-for-strides \
+          dwarf2-cfi-asm strict-volatile-bitfields",
          "Pure tuning.").support(Ignored).negated(Ignored),
 
     // Refused. The negative of each flag is what xgcc does anyway.

@@ -22,10 +22,9 @@ pub struct Build {
 
 impl Build {
     pub fn make(program: &Program, compiler: &Compiler) -> Result<Build> {
-        let (tree, directory) = (prepared_tree(program)?, tempfile::tempdir()?);
-        let sources = run_checked(Command::new("sh").arg("-c").arg(format!("ls {}", program.sources)).current_dir(&tree))?;
+        let (tree, directory) = (program.prepared_tree()?, tempfile::tempdir()?);
         let (mut compile_seconds, mut peak_kibibytes, mut objects) = (0.0, 0, Vec::new());
-        for source in sources.output.lines().filter(|source| program.compiles(source)) {
+        for source in &program.sources_in(&tree)? {
             let object = directory.path().join(format!("{}.o", objects.len()));
             let mut command = compiler.with_flags(program.flags).command();
             let compilation = run_checked(command.args(["-w", "-c", source, "-o"]).arg(&object).current_dir(&tree))?;
@@ -33,16 +32,43 @@ impl Build {
             peak_kibibytes = peak_kibibytes.max(compilation.peak_kibibytes);
             objects.push(object);
         }
-        run_checked(compiler.command().args(&objects).args(["-o", "program", "-lm", "-lpthread", "-ldl"]).current_dir(&directory))?;
-        Ok(Build { directory, compile_seconds, peak_kibibytes: peak_kibibytes as f64, run_cost: f64::INFINITY, code_bytes: code_bytes(&objects)? })
+        run_checked(
+            compiler
+                .command()
+                .args(&objects)
+                .args(["-o", "program", "-lm", "-lpthread", "-ldl"])
+                .current_dir(&directory),
+        )?;
+        Ok(Build {
+            directory,
+            compile_seconds,
+            peak_kibibytes: peak_kibibytes as f64,
+            run_cost: f64::INFINITY,
+            code_bytes: code_bytes(&objects)?,
+        })
     }
 
     pub fn run(&mut self, program: &Program, inputs: &Path) -> Result<()> {
         let (platform, counts) = (Platform::current(), self.directory.path().join("counts"));
-        let emulator = if platform.is_host() { String::new() } else { platform.emulator().join(" ") + " -plugin $INPUTS/counter.so" };
-        let script = format!("exec >output; {}; test -s output", program.workload.replace("./program", &(emulator + " ./program")));
+        let emulator = if platform.is_host() {
+            String::new()
+        } else {
+            platform.emulator().join(" ") + " -plugin $INPUTS/counter.so"
+        };
+        let script = format!(
+            "exec >output; {}; test -s output",
+            program.workload.replace("./program", &(emulator + " ./program"))
+        );
         let mut workload = Command::new("sh");
-        let mut cost = run_checked(workload.arg("-ec").arg(script).env("INPUTS", inputs).env("INSTRUCTION_COUNTS", &counts).current_dir(&self.directory))?.cpu_seconds;
+        let mut cost = run_checked(
+            workload
+                .arg("-ec")
+                .arg(script)
+                .env("INPUTS", inputs)
+                .env("INSTRUCTION_COUNTS", &counts)
+                .current_dir(&self.directory),
+        )?
+        .cpu_seconds;
         if !platform.is_host() {
             cost = std::fs::read_to_string(counts)?.lines().map(str::parse::<f64>).sum::<Result<f64, _>>()? / 1e9;
         }
@@ -69,18 +95,12 @@ pub fn prepare_emulator(inputs: &Path) -> Result<()> {
     Ok(())
 }
 
-/// A copy of the package's source, configured once.
-fn prepared_tree(program: &Program) -> Result<PathBuf> {
-    let source = corpus::debian_source(program.package)?;
-    corpus::cached(&format!("bench-{}", program.name), |work| {
-        run_checked(Command::new("cp").arg("-a").args([source, work.join("tree")]))?;
-        corpus::shell(&work.join("tree"), program.prepare)
-    })
-}
-
 /// The size of all text sections.
 fn code_bytes(objects: &[PathBuf]) -> Result<f64> {
     let table = run_checked(Command::new(Platform::current().tool("size")).arg("-A").args(objects))?.output;
-    let sizes = table.lines().filter(|line| line.starts_with(".text")).map(|line| line.split_whitespace().nth(1)?.parse::<f64>().ok());
+    let sizes = table
+        .lines()
+        .filter(|line| line.starts_with(".text"))
+        .map(|line| line.split_whitespace().nth(1)?.parse::<f64>().ok());
     sizes.sum::<Option<f64>>().context("cannot read the output of size")
 }

@@ -11,7 +11,7 @@ pub fn write_all(directory: &Path) -> std::io::Result<()> {
         ("text", text(&mut random)),
         ("sound.pcm", sound(&mut random)),
         ("picture.ppm", picture(&mut random)),
-("tree.xml", markup(&mut random)),
+        ("tree.xml", markup(&mut random)),
     ];
     files.iter().try_for_each(|(name, bytes)| std::fs::write(directory.join(name), bytes))
 }
@@ -55,7 +55,10 @@ fn markup(random: &mut Random) -> Vec<u8> {
     for (number, line) in String::from_utf8_lossy(&text(random)).lines().enumerate() {
         let (first, rest) = line.split_at(random.below(line.len() + 1));
         let kind = random.skewed(20);
-        xml += &format!("<part{kind} number='{number}' n:size='{}'>{first}&amp;<n:b>{rest}</n:b>&and;</part{kind}>\n", line.len());
+        xml += &format!(
+            "<part{kind} number='{number}' n:size='{}'>{first}&amp;<n:b>{rest}</n:b>&and;</part{kind}>\n",
+            line.len()
+        );
     }
     (xml + "</book>\n").into_bytes()
 }

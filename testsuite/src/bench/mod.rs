@@ -1,16 +1,16 @@
 //! Builds and runs real programs with the compiler under test and with gcc, one step at a time, and prints the ratios.
 
+mod build;
 mod inputs;
+mod plot;
 mod programs;
 
 use crate::case::Compiler;
-use crate::corpus;
 use crate::platform::Platform;
-use crate::process::run_checked;
 use anyhow::{Context, Result, ensure};
+use build::Build;
 use programs::{PROGRAMS, Program};
 use std::path::{Path, PathBuf};
-use std::process::Command;
 
 /// The options of `bench`.
 #[derive(clap::Args)]
@@ -18,125 +18,124 @@ pub struct Options {
     /// The programs to measure [default: all]
     #[arg(value_parser = PROGRAMS.map(|program| program.name))]
     programs: Vec<String>,
-    /// Flags for both compilers
+    /// Flags for xgcc and gcc
     #[arg(long, allow_hyphen_values = true, default_value = "-O2")]
     flags: String,
     /// Run each workload this often and take the fastest
     #[arg(long, default_value_t = 3, value_parser = clap::value_parser!(u32).range(1..))]
     runs: u32,
+    /// Measure this compiler too, with flags of its own, as in 'clang -O2'; 'xgcc' is the one under test
+    #[arg(long, value_name = "COMMAND")]
+    also: Vec<String>,
+    /// Draw compile time against run time into this SVG file
+    #[arg(long, value_name = "FILE")]
+    plot: Option<PathBuf>,
 }
 
-const COLUMNS: [&str; 4] = ["compile CPU (s)", "memory (MiB)", "run (s)", "size (KiB)"];
+/// The cost of compiling, the compiler's memory, the cost of running, and the size of the code.
+type Figures = [f64; 4];
 
-struct Measurement {
-    /// In the order of `COLUMNS`.
-    figures: [f64; 4],
-    output_checksum: String,
+/// A compiler with its flags, and its ratios to gcc on each program so far.
+struct Entrant {
+    label: String,
+    compiler: Compiler,
+    ratios: Vec<Figures>,
+}
+
+impl Entrant {
+    fn new(label: String, compiler: Compiler) -> Entrant {
+        Entrant { label, compiler, ratios: Vec::new() }
+    }
+
+    fn geometric_means(&self) -> Figures {
+        let product = |column: usize| self.ratios.iter().map(|ratios| ratios[column]).product::<f64>();
+        std::array::from_fn(|column| product(column).powf(1.0 / self.ratios.len() as f64))
+    }
 }
 
 /// Prints the table. Returns whether every program built and gave the same output as gcc's build.
 pub fn run(compiler: &Compiler, options: &Options) -> Result<bool> {
     let inputs = tempfile::tempdir()?;
     inputs::write_all(inputs.path())?;
+    build::prepare_emulator(inputs.path())?;
     // Linux starts a child's peak memory at its parent's, so forget what making the inputs took.
     std::fs::write("/proc/self/clear_refs", "5").context("cannot reset the peak memory")?;
-    println!("Each cell is the ratio to gcc, and then gcc's own figure.");
-    print_row("", COLUMNS.map(String::from));
-    let mut all_ratios = Vec::new();
+    let mut entrants = entrants(compiler, options)?;
+    let run_heading = if Platform::current().is_host() { "run (s)" } else { "insns (10^9)" };
+    println!("gcc's rows are its own figures, and the others are ratios to them.");
+    print_row("", "", ["compile (s)", "memory (MiB)", run_heading, "code (KiB)"].map(String::from));
     let mut succeeded = true;
     let is_chosen = |program: &&Program| options.programs.is_empty() || options.programs.contains(&program.name.into());
     for program in PROGRAMS.iter().filter(is_chosen) {
-        match compare(program, compiler, inputs.path(), options) {
-            Ok(ratios) => all_ratios.push(ratios),
-            Err(error) => {
-                println!("{:8} FAILED: {error:#}", program.name);
-                succeeded = false;
-            }
+        if let Err(error) = compare(program, &mut entrants, inputs.path(), options.runs) {
+            println!("{:8} FAILED: {error:#}", program.name);
+            succeeded = false;
         }
     }
     if succeeded {
-        let product = |column: usize| all_ratios.iter().map(|ratios| ratios[column]).product::<f64>();
-        let mean = |column| product(column).powf(1.0 / all_ratios.len() as f64);
-        print_row("geomean", std::array::from_fn(|column| format!("{:.3}{:10}", mean(column), "")));
+        entrants[1..].iter().for_each(|entrant| print_figures("geomean", &entrant.label, entrant.geometric_means()));
+        options.plot.iter().try_for_each(|path| draw(&entrants, path))?;
     }
     Ok(succeeded)
 }
 
-fn compare(program: &Program, compiler: &Compiler, inputs: &Path, options: &Options) -> Result<[f64; 4]> {
-    let tree = prepared_tree(program)?;
-    let measure =
-        |compiler: &Compiler| measure(program, &compiler.with_flags(&options.flags), &tree, inputs, options.runs);
-    let (ours, gcc) = (measure(compiler)?, measure(&Compiler::gcc())?);
-    ensure!(ours.output_checksum == gcc.output_checksum, "its output differs from that of gcc's build");
-    let ratios = std::array::from_fn(|column| ours.figures[column] / gcc.figures[column]);
-    print_row(program.name, std::array::from_fn(|column| format!("{:.3} {:9.2}", ratios[column], gcc.figures[column])));
-    Ok(ratios)
+/// gcc comes first.
+fn entrants(xgcc: &Compiler, options: &Options) -> Result<Vec<Entrant>> {
+    let flags = &options.flags;
+    let mut entrants = vec![
+        Entrant::new(format!("gcc {flags}"), Compiler::gcc().with_flags(flags)),
+        Entrant::new(format!("xgcc {flags}"), xgcc.with_flags(flags)),
+    ];
+    for command in &options.also {
+        let compiler = match command.strip_prefix("xgcc ") {
+            Some(flags) => xgcc.with_flags(flags),
+            None => Compiler::from_command(command)?,
+        };
+        entrants.push(Entrant::new(command.clone(), compiler));
+    }
+    Ok(entrants)
 }
 
-fn print_row(name: &str, cells: [String; 4]) {
-    println!("{name:8}{}", cells.map(|cell| format!("{cell:>20}")).concat());
+fn compare(program: &Program, entrants: &mut [Entrant], inputs: &Path, runs: u32) -> Result<()> {
+    let builds = entrants.iter().map(|entrant| Build::make(program, &entrant.compiler));
+    let mut builds = builds.collect::<Result<Vec<_>>>()?;
+    // The builds take turns, so that a slow spell of the machine falls on all of them.
+    for _ in 0..runs {
+        builds.iter_mut().try_for_each(|build| build.run(program, inputs))?;
+    }
+    let (baseline, expected) = (builds[0].figures(), builds[0].checksum()?);
+    for (number, (entrant, build)) in entrants.iter_mut().zip(&builds).enumerate() {
+        ensure!(build.checksum()? == expected, "the output of {}'s build differs from gcc's", entrant.label);
+        let ratios = std::array::from_fn(|column| build.figures()[column] / baseline[column]);
+        print_figures(program.name, &entrant.label, if number == 0 { baseline } else { ratios });
+        entrant.ratios.push(ratios);
+    }
+    Ok(())
+}
+
+fn print_figures(name: &str, label: &str, figures: Figures) {
+    print_row(name, label, figures.map(|figure| format!("{figure:.3}")));
+}
+
+fn print_row(name: &str, label: &str, cells: [String; 4]) {
+    println!("{name:8}{}  {label}", cells.map(|cell| format!("{cell:>14}")).concat());
+}
+
+fn draw(entrants: &[Entrant], path: &Path) -> Result<()> {
+    let points = entrants.iter().map(|entrant| {
+        let [compile, _, run, _] = entrant.geometric_means();
+        plot::Point { label: &entrant.label, compile, run }
+    });
+    let picture = plot::draw(&points.collect::<Vec<_>>(), &entrants[0].label)?;
+    std::fs::write(path, picture).with_context(|| format!("cannot write {}", path.display()))
 }
 
 /// Every source file of every program, with the folder to compile it in and its flags.
 pub(crate) fn all_sources() -> Result<Vec<(PathBuf, PathBuf, &'static str)>> {
     let mut all = Vec::new();
     for program in &PROGRAMS {
-        let tree = prepared_tree(program)?;
-        all.extend(sources_of(program, &tree)?.into_iter().map(|source| (tree.clone(), source.into(), program.flags)));
+        let tree = program.prepared_tree()?;
+        all.extend(program.sources_in(&tree)?.into_iter().map(|source| (tree.clone(), source.into(), program.flags)));
     }
     Ok(all)
-}
-
-fn sources_of(program: &Program, tree: &Path) -> Result<Vec<String>> {
-    let listing = run_checked(Command::new("sh").arg("-c").arg(format!("ls {}", program.sources)).current_dir(tree))?;
-    Ok(listing.output.lines().filter(|source| program.compiles(source)).map(String::from).collect())
-}
-
-/// A copy of the package's source, configured once.
-fn prepared_tree(program: &Program) -> Result<PathBuf> {
-    let source = corpus::debian_source(program.package)?;
-    corpus::cached(&format!("bench-{}", program.name), |work| {
-        run_checked(Command::new("cp").arg("-a").args([source, work.join("tree")]))?;
-        corpus::shell(&work.join("tree"), program.prepare)
-    })
-}
-
-fn measure(program: &Program, compiler: &Compiler, tree: &Path, inputs: &Path, runs: u32) -> Result<Measurement> {
-    let work = tempfile::tempdir()?;
-
-    let (mut compile_seconds, mut peak_kibibytes, mut objects) = (0.0, 0, Vec::new());
-    for source in &sources_of(program, tree)? {
-        let object = work.path().join(format!("{}.o", objects.len()));
-        let mut command = compiler.with_flags(program.flags).command();
-        let compilation = run_checked(command.args(["-w", "-c", source, "-o"]).arg(&object).current_dir(tree))?;
-        compile_seconds += compilation.cpu_seconds;
-        peak_kibibytes = peak_kibibytes.max(compilation.peak_kibibytes);
-        objects.push(object);
-    }
-    run_checked(
-        compiler.command().args(objects).args(["-o", "program", "-lm", "-lpthread", "-ldl"]).current_dir(&work),
-    )?;
-
-    let emulated = [Platform::current().emulator(), vec!["./program".into()]].concat().join(" ");
-    let mut workload = Command::new("sh");
-    workload
-        .arg("-ec")
-        .arg(format!("exec >output; {}; test -s output", program.workload.replace("./program", &emulated)))
-        .env("INPUTS", inputs)
-        .current_dir(&work);
-    let mut run_seconds = f64::INFINITY;
-    for _ in 0..runs {
-        run_seconds = run_seconds.min(run_checked(&mut workload)?.cpu_seconds);
-    }
-    let size = code_size(&work.path().join("program"))?;
-    Ok(Measurement {
-        figures: [compile_seconds, peak_kibibytes as f64 / 1024.0, run_seconds, size / 1024.0],
-        output_checksum: run_checked(Command::new("cksum").arg("output").current_dir(&work))?.output,
-    })
-}
-
-/// The bytes of code and read-only data.
-fn code_size(executable: &Path) -> Result<f64> {
-    let table = run_checked(Command::new(Platform::current().tool("size")).arg(executable))?.output;
-    table.split_whitespace().find_map(|word| word.parse().ok()).context("cannot read the output of size")
 }

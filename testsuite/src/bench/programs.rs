@@ -1,13 +1,19 @@
 //! The benchmark's programs: how each is built, and what it is run on.
 
+use crate::corpus;
+use crate::process::run_checked;
+use anyhow::Result;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
 pub struct Program {
     pub name: &'static str,
     /// Debian's source package.
-    pub package: &'static str,
+    package: &'static str,
     /// A script that configures the source, once and unmeasured.
-    pub prepare: &'static str,
+    prepare: &'static str,
     /// Shell patterns.
-    pub sources: &'static str,
+    sources: &'static str,
     /// File names that the patterns match but that are no part of the program.
     left_out: &'static str,
     pub flags: &'static str,
@@ -16,7 +22,21 @@ pub struct Program {
 }
 
 impl Program {
-    pub fn compiles(&self, source: &str) -> bool {
+    /// A copy of the package's source, configured once.
+    pub fn prepared_tree(&self) -> Result<PathBuf> {
+        let source = corpus::debian_source(self.package)?;
+        corpus::cached(&format!("bench-{}", self.name), |work| {
+            run_checked(Command::new("cp").arg("-a").args([source, work.join("tree")]))?;
+            corpus::shell(&work.join("tree"), self.prepare)
+        })
+    }
+
+    pub fn sources_in(&self, tree: &Path) -> Result<Vec<String>> {
+        let listing = run_checked(Command::new("sh").arg("-c").arg(format!("ls {}", self.sources)).current_dir(tree))?;
+        Ok(listing.output.lines().filter(|source| self.compiles(source)).map(String::from).collect())
+    }
+
+    fn compiles(&self, source: &str) -> bool {
         !self.left_out.split(' ').any(|name| source.rsplit('/').next() == Some(name))
     }
 }

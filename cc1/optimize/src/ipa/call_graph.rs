@@ -127,7 +127,7 @@ pub fn leaves_first(functions: Vec<Function>, module: &Module, options: &Options
     for _ in 0..MOST_LEAF_WAVES {
         let is_ready = |(callees, function): &mut (Vec<Option<SymbolId>>, Function)| {
             is_called[function.symbol]
-                && is_final(module, options, function.symbol)
+                && is_final(module, options.shared_library, function.symbol)
                 && callees.iter().all(|callee| callee.is_some_and(|callee| is_done[callee]))
         };
         let wave: Vec<Function> = rest.extract_if(.., is_ready).map(|(_, function)| function).collect();

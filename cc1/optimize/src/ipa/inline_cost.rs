@@ -63,7 +63,7 @@ impl Budget {
         let frequency = self.frequency(caller, call);
         let is_cold = frequency < COLD_FREQUENCY || (caller.flags | callee.flags).contains(FunctionFlags::COLD);
         let limit = match () {
-            _ if is_only_call => {
+            _ if is_only_call && context.options.inlines_called_once => {
                 if is_cold {
                     LARGEST_REPEATED
                 } else {
@@ -79,7 +79,10 @@ impl Budget {
             }
             _ => repeated_limit(callee, summary, frequency, context.options),
         };
-        let is_admitted = growth <= limit.min(self.size) && summary.frame_bytes <= self.frame_bytes;
+        let is_invited = callee.flags.contains(FunctionFlags::DECLARED_INLINE)
+            || context.options.inlines_small
+            || (is_only_call && context.options.inlines_called_once);
+        let is_admitted = is_invited && growth <= limit.min(self.size) && summary.frame_bytes <= self.frame_bytes;
         if is_admitted {
             self.size -= growth;
         }
@@ -92,6 +95,7 @@ fn repeated_limit(callee: &Function, summary: &Summary, frequency: f32, options:
     let limit = match (is_declared_inline, frequency >= LOOP_FREQUENCY) {
         (true, true) => GROWTH_LIMIT_IF_DECLARED_INLINE * 2,
         (true, false) => GROWTH_LIMIT_IF_DECLARED_INLINE,
+        (false, _) if !options.inlines_any => 0,
         (false, true) => GROWTH_LIMIT_IN_LOOP,
         (false, false) if !summary.makes_calls && frequency >= LIKELY_FREQUENCY => GROWTH_LIMIT_FOR_LEAF,
         (false, false) => GROWTH_LIMIT,
