@@ -49,6 +49,9 @@ struct Arguments {
     /// A machine flag
     #[arg(short = 'm', value_name = "NAME")]
     machine_flags: Vec<String>,
+    /// A tuning parameter
+    #[arg(long = "param", value_name = "NAME=VALUE")]
+    parameters: Vec<String>,
     /// p: name each instruction's pattern
     #[arg(short = 'd', value_name = "LETTER", value_parser = ["p"])]
     annotate: Option<String>,
@@ -66,6 +69,11 @@ pub struct Settings {
     pub syntax_only: bool,
     pub checking: bool,
     pub time_report: bool,
+    pub memory_report: bool,
+    /// `--param ggc-min-expand=PERCENT`.
+    pub ggc_min_expand: Option<usize>,
+    /// `--param ggc-min-heapsize=KIB`.
+    pub ggc_min_heapsize: Option<usize>,
     /// `-fparallel-jobs=N`.
     pub jobs: Option<usize>,
     /// `-fopt-bisect-limit=N`.
@@ -101,6 +109,13 @@ impl Arguments {
         text.map(|text| text.parse().map_err(|_| format!("'-f{name}' takes a number, not '{text}'"))).transpose()
     }
 
+    /// The number in the last `--param NAME=N`.
+    fn parameter(&self, name: &str) -> Result<Option<usize>, String> {
+        let text = self.parameters.iter().rev().find_map(|parameter| parameter.strip_prefix(name));
+        let parse = |text: &str| text.parse().map_err(|_| format!("'--param {name}' takes a number, not '{text}'"));
+        text.map(parse).transpose()
+    }
+
     fn is_pedantic(&self) -> bool {
         self.pedantic || self.pedantic_errors || self.warnings.iter().any(|name| name == "error=pedantic")
     }
@@ -127,6 +142,9 @@ impl Arguments {
             syntax_only: self.is_on("syntax-only"),
             checking: self.is_on("checking"),
             time_report: self.is_on("time-report"),
+            memory_report: self.is_on("mem-report"),
+            ggc_min_expand: self.parameter("ggc-min-expand=")?,
+            ggc_min_heapsize: self.parameter("ggc-min-heapsize=")?,
             // Steps are numbered in the order in which one thread takes them.
             jobs: bisect_limit.map(|_| 1).or(self.number("parallel-jobs=")?),
             bisect_limit,

@@ -15,6 +15,7 @@ use std::mem::ManuallyDrop;
 use std::path::Path;
 use std::process::ExitCode;
 
+use xgcc_gty::Collector;
 use xgcc_support::{Diagnostic, Diagnostics, Location, SourceMap, ice};
 use xgcc_tree::FrontEnd;
 
@@ -60,8 +61,12 @@ fn compile(settings: &Settings, diagnostics: &mut Diagnostics) -> Result<(), Str
     let sources = ManuallyDrop::new(input.sources);
     let front_end =
         xgcc_c::CFrontEnd::new(input.tokens, input.interner, settings.facts.clone(), settings.language.clone());
-    let unit = manager.phase("parse", || front_end.translate(&sources, diagnostics));
+    let mut collector = Collector::new(settings.ggc_min_expand, settings.ggc_min_heapsize);
+    let unit = manager.phase("parse", || front_end.translate(&sources, diagnostics, &mut collector));
     diagnostics.release(&sources);
+    if settings.memory_report {
+        eprint!("{}", collector.report());
+    }
     let mut assembly = None;
     if !diagnostics.has_errors() && !settings.syntax_only {
         let file_name = sources.main_file().and_then(Path::file_name).unwrap_or_default().to_string_lossy();

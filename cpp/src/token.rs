@@ -1,9 +1,11 @@
 //! Tokens, and the translation unit that the compiler receives.
 
+use xgcc_gty::Gty;
 use xgcc_support::diagnostic::Message;
 use xgcc_support::{Interner, Location, SourceMap, Symbol};
 
 /// A preprocessed source file.
+#[derive(Gty)]
 pub struct TranslationUnit {
     /// The last token, and only the last, is [`TokenKind::EndOfFile`].
     pub tokens: Vec<Token>,
@@ -14,7 +16,7 @@ pub struct TranslationUnit {
 }
 
 /// A preprocessing token, in 12 bytes.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Gty)]
 pub struct Token {
     pub kind: TokenKind,
     pub flags: TokenFlags,
@@ -42,10 +44,12 @@ bitflags::bitflags! {
     }
 }
 
+xgcc_gty::saved_as_bits!(TokenFlags as u8);
+
 macro_rules! token_kinds {
     ($($(#[$doc:meta])* $kind:ident,)* ; $($punctuator:ident $text:literal,)*) => {
         /// What a token is. Each punctuator is its own kind, and a digraph has the kind of what it stands for.
-        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Gty)]
         #[repr(u8)]
         pub enum TokenKind {
             $($(#[$doc])* $kind,)*

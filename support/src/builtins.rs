@@ -4,6 +4,8 @@
 //! One row stands for a whole family: `Sqrt` is `sqrt`, `sqrtf` and `sqrtl`, and `Clz` is `clz`,
 //! `clzl` and `clzll`. After the front end the types of the operands tell the members apart.
 
+use xgcc_gty::Gty;
+
 use crate::name_index::NameIndex;
 use crate::{LanguageOptions, Standard};
 
@@ -53,7 +55,7 @@ bitflags::bitflags! {
 macro_rules! builtins {
     ($($flags:tt $signature:literal: $($variant:ident $name:literal),+;)*) => {
         /// A builtin function, or a family of them that differ only in type.
-        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Gty)]
         pub enum Builtin { $($($variant,)+)* }
 
         const NAMES: &[&str] = &[$($($name,)+)*];
@@ -77,7 +79,7 @@ const SUFFIXES: [(BuiltinFlags, &[&str]); 3] = [
 const ATOMIC_SIZES: [&str; 5] = ["_1", "_2", "_4", "_8", "_16"];
 
 /// What an identifier says about the builtin that it names.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Gty)]
 pub struct BuiltinName {
     pub builtin: Builtin,
     /// Which member of the family; empty for the first.

@@ -6,10 +6,10 @@
 use std::borrow::Cow;
 use std::hash::Hasher;
 
-use crate::binary::{Reader, Writer};
+use xgcc_gty::Gty;
 
 /// An interned byte string. Symbols are numbered densely from zero, so they can index side tables.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Gty)]
 pub struct Symbol(u32);
 
 impl Symbol {
@@ -30,14 +30,14 @@ impl Symbol {
 }
 
 /// A slot of the hash table; it is free while it holds [`Symbol::EMPTY`].
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, Gty)]
 struct Slot {
     hash: u32,
     symbol: Symbol,
 }
 
 /// The table of all symbols.
-#[derive(Clone)]
+#[derive(Clone, Gty)]
 pub struct Interner {
     text: Vec<u8>,
     /// Symbol `i` is `text[bounds[i]..bounds[i + 1]]`.
@@ -97,22 +97,6 @@ impl Interner {
     #[inline]
     pub fn byte_count(&self) -> usize {
         self.text.len()
-    }
-
-    /// Saves the interner for [`Interner::read`].
-    pub fn write(&self, writer: &mut Writer) {
-        writer.string(&self.text);
-        writer.records(self.bounds.iter().map(|&bound| [bound]));
-        writer.records(self.slots.iter().map(|slot| [slot.hash, slot.symbol.0]));
-    }
-
-    /// Restores an interner; every symbol keeps its index.
-    pub fn read(reader: &mut Reader) -> Option<Interner> {
-        let text = reader.string()?.to_vec();
-        let bounds: Vec<u32> = reader.records()?.map(|[bound]| bound).collect();
-        let slots: Vec<Slot> = reader.records()?.map(|[hash, index]| Slot { hash, symbol: Symbol(index) }).collect();
-        let consistent = slots.len().is_power_of_two() && *bounds.last()? as usize == text.len();
-        consistent.then_some(Interner { text, bounds, slots })
     }
 
     /// Finds `text`, or else the free slot where it belongs.
@@ -175,9 +159,7 @@ mod tests {
     fn symbols_survive_growth_and_saving() {
         let mut interner = Interner::new();
         let symbols: Vec<Symbol> = (0..5000).map(|number| interner.intern(format!("name{number}"))).collect();
-        let mut writer = Writer::default();
-        interner.write(&mut writer);
-        let mut restored = Interner::read(&mut Reader::new(&writer.bytes)).unwrap();
+        let mut restored: Interner = xgcc_gty::from_bytes(&xgcc_gty::to_bytes(&interner)).unwrap();
         assert_eq!(restored.intern("name4321"), symbols[4321]);
         assert_eq!(restored.bytes(symbols[7]), b"name7");
         assert_eq!(restored.intern(""), Symbol::EMPTY);

@@ -1,5 +1,7 @@
 //! The options that decide what a program means: the dialect and the `-f` flags of the language.
 
+use xgcc_gty::Gty;
+
 use crate::FloatLiberties;
 
 use crate::Charset;
@@ -17,7 +19,7 @@ pub enum Standard {
 }
 
 /// How far beyond its shared object a symbol can be seen.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Gty)]
 pub enum Visibility {
     #[default]
     Default,

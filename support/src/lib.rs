@@ -3,7 +3,6 @@
 //! This crate knows nothing of tokens, trees or any intermediate representation.
 
 pub mod attributes;
-pub mod binary;
 pub mod builtins;
 mod charset;
 pub mod diagnostic;

@@ -5,15 +5,13 @@
 //! from a macro's body knows both where it is spelled and where the macro was used. Lines are counted only on demand.
 
 use std::borrow::Cow;
-use std::ffi::OsStr;
-use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
-use crate::binary::{Reader, Writer};
+use xgcc_gty::{Gty, Reader, Sink};
 
 /// A place in the source, possibly inside a macro expansion.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Gty)]
 pub struct Location(u32);
 
 const FIRST_MACRO_LOCATION: u32 = 1 << 31;
@@ -65,7 +63,7 @@ pub struct Position<'a> {
 }
 
 /// From `start` on, text is reported as line `line` of `name`: the effect of entering a file or of `#line`.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Gty)]
 pub struct LineMark {
     pub start: Location,
     pub name: PathBuf,
@@ -75,7 +73,7 @@ pub struct LineMark {
 }
 
 /// One use of a macro.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Gty)]
 pub struct Expansion {
     start: Location,
     /// The macro's name in its `#define`.
@@ -88,7 +86,7 @@ pub struct Expansion {
 pub type SourceText = Arc<Cow<'static, [u8]>>;
 
 /// Names a text in a [`SourceMap`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Gty)]
 pub struct FileId(u32);
 
 struct File {
@@ -98,6 +96,7 @@ struct File {
     line_starts: OnceLock<Vec<u32>>,
 }
 
+#[derive(Gty)]
 struct Inclusion {
     start: Location,
     file: FileId,
@@ -106,6 +105,7 @@ struct Inclusion {
 }
 
 /// Everything needed to explain a [`Location`].
+#[derive(Gty)]
 pub struct SourceMap {
     files: Vec<File>,
     inclusions: Vec<Inclusion>,
@@ -270,37 +270,6 @@ impl SourceMap {
         Some(start)
     }
 
-    /// Saves the map for [`SourceMap::read`].
-    pub fn write(&self, writer: &mut Writer) {
-        writer.word(self.next_file_location);
-        writer.word(self.next_macro_location);
-        writer.count(self.files.len());
-        for file in &self.files {
-            writer.word(file.path.is_some().into());
-            writer.string(file.path.as_ref().map_or_else(|| file.text(), |path| path.as_os_str().as_bytes()));
-        }
-        writer.count(self.inclusions.len());
-        for inclusion in &self.inclusions {
-            writer.word(inclusion.file.0);
-            writer.count(inclusion.marks.len());
-            inclusion.marks.iter().for_each(|mark| mark.write(writer));
-        }
-        writer.records(self.expansions.iter().map(|each| [each.start.0, each.definition.0, each.use_site.0]));
-    }
-
-    /// Restores a map. Files are read again only if a line or a column in them is asked for.
-    pub fn read(reader: &mut Reader) -> Option<SourceMap> {
-        let (next_file_location, next_macro_location) = (reader.word()?, reader.word()?);
-        let files = (0..reader.word()?).map(|_| File::read(reader)).collect::<Option<_>>()?;
-        let inclusions = (0..reader.word()?).map(|_| Inclusion::read(reader)).collect::<Option<_>>()?;
-        let expansions = reader
-            .records()?
-            .map(|record| record.map(Location))
-            .map(|[start, definition, use_site]| Expansion { start, definition, use_site })
-            .collect();
-        Some(SourceMap { files, inclusions, expansions, next_file_location, next_macro_location })
-    }
-
     fn inclusion_index(&self, location: Location) -> Option<usize> {
         self.inclusions.partition_point(|inclusion| inclusion.start.0 <= location.0).checked_sub(1)
     }
@@ -327,38 +296,23 @@ impl File {
     fn line_index(&self, offset: u32) -> usize {
         self.line_starts().partition_point(|&start| start <= offset) - 1
     }
-
-    fn read(reader: &mut Reader) -> Option<File> {
-        let (on_disk, bytes) = (reader.word()? != 0, reader.string()?);
-        let text = if on_disk { OnceLock::new() } else { OnceLock::from(Arc::new(bytes.to_vec().into())) };
-        Some(File { path: on_disk.then(|| OsStr::from_bytes(bytes).into()), text, line_starts: OnceLock::new() })
-    }
 }
 
-impl Inclusion {
-    fn read(reader: &mut Reader) -> Option<Inclusion> {
-        let file = FileId(reader.word()?);
-        let marks: Vec<LineMark> = (0..reader.word()?).map(|_| LineMark::read(reader)).collect::<Option<_>>()?;
-        Some(Inclusion { start: marks.first()?.start, file, marks })
-    }
-}
-
-impl LineMark {
-    fn write(&self, writer: &mut Writer) {
-        writer.word(self.start.0);
-        writer.string(self.name.as_os_str().as_bytes());
-        writer.word(self.line);
-        writer.word(self.in_system_header.into());
-        writer.word(self.included_from.0);
+/// A file on disk is read again only if a line or a column in it is asked for.
+impl Gty for File {
+    fn save(&self, sink: &mut impl Sink) {
+        self.path.save(sink);
+        if self.path.is_none() {
+            xgcc_gty::save_slice(self.text(), sink);
+        }
     }
 
-    fn read(reader: &mut Reader) -> Option<LineMark> {
-        Some(LineMark {
-            start: Location(reader.word()?),
-            name: OsStr::from_bytes(reader.string()?).into(),
-            line: reader.word()?,
-            in_system_header: reader.word()? != 0,
-            included_from: Location(reader.word()?),
-        })
+    fn restore(reader: &mut Reader) -> Option<File> {
+        let path = Option::restore(reader)?;
+        let text = match path {
+            Some(_) => OnceLock::new(),
+            None => OnceLock::from(Arc::new(Cow::from(reader.bytes()?.to_vec()))),
+        };
+        Some(File { path, text, line_starts: OnceLock::new() })
     }
 }

@@ -1,5 +1,7 @@
 //! What the language needs to know of a target: sizes, byte order, float formats and CPU features.
 
+use xgcc_gty::Gty;
+
 use crate::{CpuFeatures, LanguageOptions};
 
 /// A family of CPUs.
@@ -11,7 +13,7 @@ pub enum Architecture {
 }
 
 /// The order of the bytes of a number in memory.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Gty)]
 pub enum ByteOrder {
     Little,
     Big,
@@ -37,7 +39,7 @@ impl Layout {
 }
 
 /// How a function is called.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Gty)]
 pub enum Convention {
     /// As the target's ABI says.
     #[default]
@@ -47,7 +49,7 @@ pub enum Convention {
 }
 
 /// A binary floating-point format.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Gty)]
 pub enum FloatFormat {
     Half,
     Single,

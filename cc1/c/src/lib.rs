@@ -24,6 +24,7 @@ mod statement;
 mod warning;
 
 use xgcc_cpp::Token;
+use xgcc_gty::Collector;
 use xgcc_support::{Diagnostics, Interner, LanguageOptions, SourceMap, TargetFacts};
 use xgcc_tree::{FrontEnd, Unit};
 
@@ -44,9 +45,10 @@ impl CFrontEnd {
 }
 
 impl FrontEnd for CFrontEnd {
-    fn translate(self, sources: &SourceMap, diagnostics: &mut Diagnostics) -> Unit {
+    fn translate(self, sources: &SourceMap, diagnostics: &mut Diagnostics, collector: &mut Collector) -> Unit {
         let mut parser = parser::Parser::new(&self.tokens, self.unit, sources, diagnostics);
-        parser.translation_unit();
+        parser.translation_unit(collector);
+        collector.take_stock(&parser);
         parser.unit
     }
 }
@@ -54,6 +56,7 @@ impl FrontEnd for CFrontEnd {
 /// What nearly every module of the parser needs.
 mod prelude {
     pub(crate) use xgcc_cpp::TokenKind;
+    pub(crate) use xgcc_gty::Gty;
     pub(crate) use xgcc_support::{Attribute, Builtin, Convention, Location, Standard, Symbol, Warning};
     pub(crate) use xgcc_tree::*;
 

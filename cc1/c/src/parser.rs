@@ -24,25 +24,38 @@ pub(crate) struct SyntaxError;
 
 pub(crate) type Parsed<T> = Result<T, SyntaxError>;
 
+/// Between two external declarations, its fields are all the roots of the tree.
+#[derive(Gty)]
+#[gty(in_place)]
 pub(crate) struct Parser<'a> {
     pub unit: Unit,
+    #[gty(skip)]
     pub sources: &'a SourceMap,
+    #[gty(skip)]
     pub diagnostics: RefCell<&'a mut Diagnostics>,
+    #[gty(skip)]
     pub watch: Watch,
+    #[gty(skip)]
     pub tokens: &'a [Token],
+    #[gty(skip)]
     pub position: usize,
     /// `tokens[position]`, which is never part of a pragma.
+    #[gty(skip)]
     pub token: Token,
     /// The keyword that `token` is.
+    #[gty(skip)]
     pub keyword: Option<Keyword>,
     pub scopes: Scopes,
     pub context: Context,
     pub pragmas: Pragmas,
     pub jumps: Jumps,
     pub contracts: Contracts,
+    #[gty(deletable)]
     pub flow: FlowNotes,
     pub deferred: Deferred,
+    #[gty(weak)]
     pub notes: SecondaryMap<Decl, DeclNotes>,
+    #[gty(weak)]
     pub tag_notes: FxHashMap<Type, TagNotes>,
     /// The functions being defined, the innermost last.
     pub functions: Vec<FunctionState>,
@@ -53,22 +66,26 @@ pub(crate) struct Parser<'a> {
     /// Assignments of array sizes that wait for the declaration or expression that will evaluate them.
     pub pending_sizes: Vec<Expr>,
     /// What the parameter lists of the current external declaration have declared.
+    #[gty(deletable)]
     pub prototype_bindings: Vec<Binding>,
     /// The arguments of the attributes in the current external declaration.
+    #[gty(deletable)]
     pub attribute_arguments: Vec<Argument>,
     /// Functions of the C library and of libatomic that the compiler has declared for its own calls.
     pub library_functions: FxHashMap<Symbol, Decl>,
     pub predeclared_builtins: FxHashMap<(Builtin, &'static str), Decl>,
     pub va_list_type: Type,
     /// The pairs of records whose members are being compared.
+    #[gty(deletable)]
     pub compared_records: RefCell<Vec<(Record, Record)>>,
     /// For each large record that has been searched, the field that is or holds each member.
+    #[gty(deletable)]
     pub member_indexes: RefCell<FxHashMap<Record, FxHashMap<Symbol, Field>>>,
     pub recent: Recent,
 }
 
 /// What a rule leaves behind for the one that called it, beside its result.
-#[derive(Default)]
+#[derive(Default, Gty)]
 pub(crate) struct Recent {
     /// `[*]` has occurred in the parameter list being read.
     pub has_unspecified_length: bool,
@@ -77,6 +94,7 @@ pub(crate) struct Recent {
     /// Where the latest `__builtin_constant_p` that was folded stood.
     pub last_constant_p: Option<Location>,
     /// The latest expression statement and the type of its value.
+    #[gty(deletable)]
     pub last_expression_statement: Option<(Stmt, Type)>,
     /// How many values of the current `#embed` have been read.
     pub embed_progress: usize,
@@ -85,15 +103,17 @@ pub(crate) struct Recent {
     /// Part of the current external declaration has been skipped after a syntax error.
     pub has_skipped_code: bool,
     /// The latest `sizeof` operators.
+    #[gty(deletable)]
     pub measured: Vec<Measured>,
     /// The position after the latest `if` that had an `else`.
+    #[gty(skip)]
     pub end_of_else: usize,
     /// The right operand of the latest comma was a call or a cast.
     pub comma_ends_in_call_or_cast: bool,
 }
 
 /// What the constructs around the current token mean for it. Each of them restores it when it ends.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, Gty)]
 pub(crate) struct Context {
     pub nesting: u32,
     /// In an operand of `sizeof` or the like.

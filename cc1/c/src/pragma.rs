@@ -8,7 +8,7 @@ use crate::literal::integer_prefix;
 use crate::prelude::*;
 
 /// The state that pragmas set.
-#[derive(Default)]
+#[derive(Default, Gty)]
 pub(crate) struct Pragmas {
     /// The greatest alignment of a field.
     pub pack: Option<u32>,
@@ -26,7 +26,7 @@ pub(crate) struct Pragmas {
 }
 
 /// What the functions defined from here on are compiled with.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, Gty)]
 pub(crate) struct FunctionOptions {
     pub target: Option<Symbol>,
     pub flags: DeclFlags,

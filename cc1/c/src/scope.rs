@@ -9,8 +9,9 @@ use crate::keyword::keywords;
 use crate::prelude::*;
 
 /// What is known of one identifier.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, Gty)]
 pub(crate) struct Name {
+    #[gty(skip)]
     pub keyword: Option<Keyword>,
     /// The innermost binding in each name space, as one more than its position.
     bindings: [Option<NonZeroU32>; 2],
@@ -18,11 +19,12 @@ pub(crate) struct Name {
     /// The entity with linkage that has this name, whether it is in scope or not.
     pub linked: Option<Decl>,
     /// The last record found to have a member of this name.
+    #[gty(deletable)]
     member_of: Option<Record>,
 }
 
 /// What a name stands for.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Gty)]
 pub(crate) enum Meaning {
     /// A variable or a function, with the type that the declarations in scope give it.
     Object(Decl, Type),
@@ -31,7 +33,7 @@ pub(crate) enum Meaning {
     Tag(Type),
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Gty)]
 pub(crate) struct Binding {
     pub name: Symbol,
     pub meaning: Meaning,
@@ -48,13 +50,14 @@ impl Meaning {
     }
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, Gty)]
 pub(crate) enum ScopeKind {
     File,
     Prototype,
     Block,
 }
 
+#[derive(Gty)]
 pub(crate) struct Scopes {
     names: Vec<Name>,
     bindings: Vec<Binding>,

@@ -11,7 +11,10 @@ fn translate(source: &str) -> (Unit, String) {
         diagnostics.apply_flag("no-diagnostics-show-caret");
         let input = xgcc_cpp::load_text("test.i", source.into(), &options, &mut diagnostics).unwrap();
         let front_end = CFrontEnd::new(input.tokens, input.interner, TargetFacts::X86_64, options);
-        (front_end.translate(&input.sources, &mut diagnostics), diagnostics.captured().to_owned())
+        (
+            front_end.translate(&input.sources, &mut diagnostics, &mut Default::default()),
+            diagnostics.captured().to_owned(),
+        )
     };
     std::thread::scope(|scope| {
         std::thread::Builder::new().stack_size(STACK_SIZE).spawn_scoped(scope, run).unwrap().join().unwrap()

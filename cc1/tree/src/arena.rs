@@ -1,7 +1,7 @@
 //! Typed indices, and lists of nodes that live side by side in a pool.
 
 use std::marker::PhantomData;
-use std::ops::Index;
+use std::ops::{Index, Range};
 
 /// Defines a 32-bit index type whose `Option` is 32 bits too.
 macro_rules! define_index {
@@ -51,6 +51,16 @@ impl<T> List<T> {
     /// The list of no items.
     pub const EMPTY: List<T> = List { start: 0, length: 0, item: PhantomData };
 
+    /// The `length` items from position `start` of the pool on.
+    pub(crate) fn at(start: usize, length: usize) -> List<T> {
+        List { start: start as u32, length: length as u32, item: PhantomData }
+    }
+
+    /// Where the items are in the pool.
+    pub(crate) fn positions(&self) -> Range<usize> {
+        self.start as usize..self.start as usize + self.len()
+    }
+
     /// The number of items.
     pub fn len(&self) -> usize {
         self.length as usize
@@ -76,7 +86,7 @@ impl<T> Default for List<T> {
 
 /// The storage behind all lists of one item type.
 #[derive(Debug)]
-pub struct Pool<T>(Vec<T>);
+pub struct Pool<T>(pub(crate) Vec<T>);
 
 impl<T> Default for Pool<T> {
     fn default() -> Self {
@@ -90,7 +100,7 @@ impl<T: Copy> Pool<T> {
         let start = self.0.len();
         self.0.extend_from_slice(items);
         assert!(u32::try_from(self.0.len()).is_ok(), "a pool of the tree is full");
-        List { start: start as u32, length: items.len() as u32, item: PhantomData }
+        List::at(start, items.len())
     }
 }
 

@@ -3,6 +3,7 @@
 //! All declarations of one entity are merged into one [`Decl`]. Two entities can still have the same
 //! assembler name (`memcpy` and `__builtin_memcpy`, or through `asm` labels); they are then one symbol.
 
+use xgcc_gty::Gty;
 use xgcc_support::{Builtin, Location, Symbol, Visibility};
 
 use crate::arena::{List, define_index};
@@ -14,7 +15,7 @@ define_index! {
 }
 
 /// What is known of a declared entity.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Gty)]
 pub struct DeclData {
     pub kind: DeclKind,
     /// Temporaries and compound literals have none.
@@ -36,7 +37,7 @@ pub struct DeclData {
 }
 
 /// The sort of entity, with what belongs to that sort.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Gty)]
 pub enum DeclKind {
     Variable(Variable),
     Function(Function),
@@ -44,7 +45,7 @@ pub enum DeclKind {
 }
 
 /// Who can refer to an entity by name.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Gty)]
 pub enum Linkage {
     /// Only its scope. The name need not be unique, so a symbol for it needs a suffix.
     None,
@@ -53,7 +54,7 @@ pub enum Linkage {
 }
 
 /// A variable or a parameter.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Gty)]
 pub struct Variable {
     pub storage: Storage,
     /// Static storage without one is zero.
@@ -61,7 +62,7 @@ pub struct Variable {
 }
 
 /// Where a variable lives.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Gty)]
 pub enum Storage {
     Automatic,
     Parameter,
@@ -73,7 +74,7 @@ pub enum Storage {
 }
 
 /// How the address of a thread's variable is found, from the most general way to the fastest.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Gty)]
 pub enum TlsModel {
     GlobalDynamic,
     LocalDynamic,
@@ -82,7 +83,7 @@ pub enum TlsModel {
 }
 
 /// A function.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, Gty)]
 pub struct Function {
     /// Of the definition. Each has the type in which it is passed: an old-style definition takes promoted
     /// parameters, and its body begins by converting them.
@@ -165,8 +166,10 @@ bitflags::bitflags! {
     }
 }
 
+xgcc_gty::saved_as_bits!(DeclFlags as u64);
+
 /// An attribute with a value.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Gty)]
 pub enum DeclAttribute {
     Section(Symbol),
     /// The entity is another name for this definition in the unit.
@@ -190,7 +193,7 @@ pub enum DeclAttribute {
 }
 
 /// The first value of a variable. For static storage see [`Unit::static_data`](crate::Unit::static_data).
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Gty)]
 pub enum Initializer {
     /// One value of the variable's type.
     Whole(Expr),
@@ -200,7 +203,7 @@ pub enum Initializer {
 }
 
 /// A part of an aggregate's initializer.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Gty)]
 pub struct Piece {
     /// In bytes from the start of the variable. For a bit-field, that of the record which has the field.
     pub offset: u64,
@@ -208,7 +211,7 @@ pub struct Piece {
 }
 
 /// What a [`Piece`] stores.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Gty)]
 pub enum PieceValue {
     /// Bytes as they lie in memory: a string, or a run of constant array elements.
     Bytes(List<u8>),

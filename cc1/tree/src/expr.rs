@@ -9,6 +9,7 @@
 //! and members at variable offsets are `Deref` of `PointerOffset`, `sizeof` is a constant or a variable,
 //! and a value that is needed twice is assigned to a temporary.
 
+use xgcc_gty::Gty;
 use xgcc_support::{Builtin, Location};
 
 use crate::arena::{List, define_index};
@@ -25,7 +26,7 @@ define_index! {
 }
 
 /// The contents of a string literal.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Gty)]
 pub struct StringData {
     /// In the target's byte order, with the terminator.
     pub bytes: List<u8>,
@@ -34,7 +35,7 @@ pub struct StringData {
 }
 
 /// One node of an expression.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Gty)]
 pub struct ExprData {
     pub kind: ExprKind,
     pub ty: Type,
@@ -47,6 +48,8 @@ pub struct ExprData {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[repr(C, packed(4))]
 pub struct Bits(u128);
+
+xgcc_gty::saved_as!(Bits as u128, |bits| bits.get(), |value| Some(Bits(value)));
 
 impl Bits {
     /// Wraps a value.
@@ -66,7 +69,7 @@ impl Bits {
 }
 
 /// What an expression computes.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Gty)]
 pub enum ExprKind {
     /// Stands for something that was diagnosed. A unit without errors has none that can be reached.
     Error,
@@ -203,7 +206,7 @@ impl Unit {
 }
 
 /// An arithmetic operator with one operand.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Gty)]
 pub enum UnaryOp {
     Negate,
     BitNot,
@@ -212,7 +215,7 @@ pub enum UnaryOp {
 }
 
 /// An arithmetic operator with two operands. Division truncates, and the type's sign picks the right shift.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Gty)]
 pub enum BinaryOp {
     Add,
     Subtract,
@@ -229,7 +232,7 @@ pub enum BinaryOp {
 }
 
 /// A relation. With a NaN, only `NotEqual` and those named `Unordered…` hold.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Gty)]
 pub enum Comparison {
     Equal,
     NotEqual,

@@ -62,8 +62,7 @@ impl Unit {
             open_unit: None,
             unnamed_bit_fields_align: self.target.architecture == Architecture::AArch64,
         };
-        self[record].first_field = self.types.fields.len() as u32;
-        self[record].field_count = fields.len() as u32;
+        self[record].fields = List::at(self.types.fields.len(), fields.len());
         for field in fields {
             let (bit, alignment) = placer.place(&self.types, field);
             self.types.fields.push(FieldData {

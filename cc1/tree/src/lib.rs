@@ -9,6 +9,7 @@ mod build;
 mod decl;
 mod expr;
 mod fold;
+mod heap;
 mod layout;
 mod print;
 mod real;
@@ -22,6 +23,7 @@ mod wide;
 pub use arena::{List, Pool};
 pub use decl::*;
 pub use expr::*;
+pub use heap::Listed;
 pub use layout::{FieldRequest, RecordRequest};
 pub use num_bigint::BigInt;
 pub use print::dump_original;
@@ -32,10 +34,11 @@ pub use static_data::{Anchor, Relocation, StaticData, StaticValue};
 pub use stmt::*;
 pub use types::*;
 pub use unit::{TopLevel, Unit};
+use xgcc_gty::Collector;
 use xgcc_support::{Diagnostics, SourceMap};
 
 /// A language's half of the compiler.
 pub trait FrontEnd {
     /// Analyses the whole input. If any error was reported, the unit must not be compiled further.
-    fn translate(self, sources: &SourceMap, diagnostics: &mut Diagnostics) -> Unit;
+    fn translate(self, sources: &SourceMap, diagnostics: &mut Diagnostics, collector: &mut Collector) -> Unit;
 }

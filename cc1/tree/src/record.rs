@@ -1,6 +1,7 @@
 //! Structures, unions and enumerations: the types that have an identity of their own.
 
 use cranelift_entity::EntityRef;
+use xgcc_gty::Gty;
 use xgcc_support::{Location, Symbol};
 
 use crate::arena::{List, define_index};
@@ -22,7 +23,7 @@ define_index! {
 }
 
 /// A structure or a union. It has no fields until it is complete.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Gty)]
 pub struct RecordData {
     pub ty: Type,
     pub tag: Option<Symbol>,
@@ -37,29 +38,28 @@ pub struct RecordData {
     pub has_const_field: bool,
     /// Some field, at any depth, is `volatile`.
     pub has_volatile_field: bool,
-    pub(crate) first_field: u32,
-    pub(crate) field_count: u32,
+    pub(crate) fields: List<FieldData>,
 }
 
 impl RecordData {
     /// The fields in the order of their declaration, with unnamed bit-fields (even of width 0) among them.
     pub fn fields(&self) -> impl DoubleEndedIterator<Item = Field> + ExactSizeIterator + Clone + use<> {
-        (self.first_field as usize..(self.first_field + self.field_count) as usize).map(Field::new)
+        self.fields.positions().map(Field::new)
     }
 
     /// The field at `position` in [`RecordData::fields`].
     pub fn field(&self, position: usize) -> Option<Field> {
-        (position < self.field_count as usize).then(|| Field::new(self.first_field as usize + position))
+        self.fields.positions().nth(position).map(Field::new)
     }
 
     /// The position of one of its fields in [`RecordData::fields`].
     pub fn position_of(&self, field: Field) -> usize {
-        field.index() - self.first_field as usize
+        field.index() - self.fields.positions().start
     }
 }
 
 /// A member of a record.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Gty)]
 pub struct FieldData {
     /// Unnamed bit-fields and anonymous records have none.
     pub name: Option<Symbol>,
@@ -78,7 +78,7 @@ pub struct FieldData {
 }
 
 /// The bits of a bit-field.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Gty)]
 pub struct BitField {
     /// 0 to 7: from the least significant bit in little-endian storage, from the most significant in big-endian.
     pub first_bit: u8,
@@ -86,7 +86,7 @@ pub struct BitField {
 }
 
 /// An enumeration.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Gty)]
 pub struct EnumData {
     pub ty: Type,
     pub tag: Option<Symbol>,
@@ -98,7 +98,7 @@ pub struct EnumData {
 }
 
 /// A named value of an enumeration.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Gty)]
 pub struct Enumerator {
     pub name: Symbol,
     pub value: Bits,

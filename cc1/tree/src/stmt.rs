@@ -2,6 +2,7 @@
 //!
 //! `break`, `continue` and `case` are plain labels and jumps here, so that one mechanism leaves scopes.
 
+use xgcc_gty::Gty;
 use xgcc_support::{Location, Symbol};
 
 use crate::arena::{List, define_index};
@@ -28,14 +29,14 @@ define_index! {
 }
 
 /// One statement.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Gty)]
 pub struct StmtData {
     pub kind: StmtKind,
     pub location: Location,
 }
 
 /// What a statement does. A *condition* is an integral expression whose value is 0 or 1.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Gty)]
 pub enum StmtKind {
     /// Statements in order. `locals` are the variables, functions and typedefs whose scope this is; the
     /// automatic ones die at its end. Temporaries are in no block's list and last as long as the function.
@@ -82,7 +83,7 @@ pub enum StmtKind {
 }
 
 /// The values from `low` to `high`, inclusive, as constants of the switch's type.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Gty)]
 pub struct Case {
     pub low: Bits,
     pub high: Bits,
@@ -90,7 +91,7 @@ pub struct Case {
 }
 
 /// What is known of a label.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Gty)]
 pub struct LabelData {
     /// Labels that the front end made have none.
     pub name: Option<Symbol>,
@@ -106,7 +107,7 @@ pub struct LabelData {
 }
 
 /// A cleanup region.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Gty)]
 pub struct CleanupData {
     pub action: CleanupAction,
     /// The region around this one, in the same function.
@@ -114,7 +115,7 @@ pub struct CleanupData {
 }
 
 /// What happens when control leaves a cleanup region.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Gty)]
 pub enum CleanupAction {
     /// Evaluates a call. Under `-fexceptions` unwinding does so too.
     Call(Expr),
@@ -123,7 +124,7 @@ pub enum CleanupAction {
 }
 
 /// An `asm` statement. Operands are numbered through outputs, inputs and labels, in that order.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Gty)]
 pub struct AsmData {
     /// `%[name]` has been replaced by the operand's number.
     pub template: Symbol,
@@ -142,7 +143,7 @@ pub struct AsmData {
 }
 
 /// An operand of `asm`.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Gty)]
 pub struct AsmOperand {
     /// `[name]` has been replaced by the operand's number.
     pub constraint: Symbol,

@@ -5,14 +5,20 @@ use std::ops::{Index, IndexMut};
 
 use cranelift_entity::{EntityRef, PrimaryMap};
 use rustc_hash::{FxBuildHasher, FxHashMap};
+use xgcc_gty::Gty;
 use xgcc_support::{Interner, LanguageOptions, Symbol, TargetFacts};
 
 use crate::*;
 
 /// A translation unit.
+#[derive(Gty)]
+#[gty(in_place, rebuild = Self::index_strings)]
 pub struct Unit {
+    #[gty(skip)]
     pub names: Interner,
+    #[gty(skip)]
     pub target: TargetFacts,
+    #[gty(skip)]
     pub options: LanguageOptions,
     pub types: Types,
     /// Every definition that [has a symbol](DeclData::has_symbol), once, in the order of the source. That
@@ -20,23 +26,31 @@ pub struct Unit {
     pub top_level: Vec<TopLevel>,
     /// The variables outside functions that live in registers.
     pub global_registers: Vec<Decl>,
+    #[gty(table = Decl)]
     pub decls: PrimaryMap<Decl, DeclData>,
     /// A plain vector, so that a front end can drop nodes that it has just made and no longer needs.
+    #[gty(table = Expr)]
     pub exprs: Vec<ExprData>,
+    #[gty(table = Stmt)]
     pub stmts: PrimaryMap<Stmt, StmtData>,
+    #[gty(table = Label)]
     pub labels: PrimaryMap<Label, LabelData>,
+    #[gty(table = Cleanup)]
     pub cleanups: PrimaryMap<Cleanup, CleanupData>,
+    #[gty(table = Asm)]
     pub asms: PrimaryMap<Asm, AsmData>,
+    #[gty(table = StringLiteral)]
     pub strings: PrimaryMap<StringLiteral, StringData>,
     pub lists: Lists,
     /// While set, expressions are built for a place that needs a constant. Folding then also does what
     /// it otherwise leaves for run time, such as dividing a real by zero.
     pub wants_constant: bool,
+    #[gty(skip)]
     strings_by_hash: FxHashMap<u64, StringLiteral>,
 }
 
 /// Something that the unit puts in the object file.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Gty)]
 pub enum TopLevel {
     Definition(Decl),
     /// Text for the assembler.
@@ -87,7 +101,7 @@ impl Index<Expr> for Unit {
 macro_rules! lists {
     ($($pool:ident: $item:ty,)*) => {
         /// The pools behind the unit's lists.
-        #[derive(Default)]
+        #[derive(Default, Gty)]
         pub struct Lists { $(pub $pool: Pool<$item>,)* }
 
         $(impl Index<List<$item>> for Unit {
@@ -148,16 +162,32 @@ impl Unit {
 
     /// The literal with these contents.
     pub fn intern_string(&mut self, bytes: &[u8], character_size: u8) -> StringLiteral {
+        self.find_string(bytes, character_size).unwrap_or_else(|free| {
+            let literal = self.strings.push(StringData { bytes: self.lists.bytes.add(bytes), character_size });
+            self.strings_by_hash.insert(free, literal);
+            literal
+        })
+    }
+
+    /// Finds a literal, or else the free key where it belongs.
+    fn find_string(&self, bytes: &[u8], character_size: u8) -> Result<StringLiteral, u64> {
         let mut hash = FxBuildHasher.hash_one(bytes);
         while let Some(&known) = self.strings_by_hash.get(&hash) {
             if self[known].character_size == character_size && self[self[known].bytes] == *bytes {
-                return known;
+                return Ok(known);
             }
             hash = hash.wrapping_add(1);
         }
-        let literal = self.strings.push(StringData { bytes: self.lists.bytes.add(bytes), character_size });
-        self.strings_by_hash.insert(hash, literal);
-        literal
+        Err(hash)
+    }
+
+    fn index_strings(&mut self) {
+        self.strings_by_hash.clear();
+        for (literal, data) in &self.strings {
+            if let Err(free) = self.find_string(&self[data.bytes], data.character_size) {
+                self.strings_by_hash.insert(free, literal);
+            }
+        }
     }
 
     /// The name by which the assembler knows an entity with linkage.

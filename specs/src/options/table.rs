@@ -192,6 +192,9 @@ pub const OPTIONS: &[OptionRow] = &[
     option("dp", "Name each instruction's pattern in the assembly."),
     flag("track-macro-expansion=", "With 0, report a macro's tokens where the macro is used.").values(Values::Number),
     flag("time-report", "Report the time of each pass."),
+    flag("mem-report", "Report the traced memory by kind."),
+    option("-param=", "Set ggc-min-expand=PERCENT or ggc-min-heapsize=KIB; others are ignored.").takes(Joined),
+    option("-param", "").takes(Separate).role(AliasOf("--param=")),
     flag("parallel-jobs=", "Use this many threads or processes.").values(Values::Number),
 
     // Assembler and linker
@@ -237,7 +240,6 @@ pub const OPTIONS: &[OptionRow] = &[
             frecord-gcc-switches fno-record-gcc-switches freg-struct-return fno-gnu-unique fpermissive fno-rtti",
            "They concern GCC's own workings, or C++.").support(Ignored),
     option("dumpbase dumpbase-ext dumpdir", "Dumps are named after the output.").takes(Separate).support(Ignored),
-    option("-param -param=", "Tunes GCC's passes.").takes(Separate).support(Ignored),
     option("fdump-ipa- fopt-info fsave-optimization-record", "Reports on GCC's passes.")
         .takes(OptionallyJoined).support(Ignored),
     flag("diagnostics-urls= message-length= track-macro-expansion verbose-asm ident working-directory",

@@ -1,12 +1,12 @@
-//! A diagnostic that the options have let through, and its encoding for the next stage.
+//! A diagnostic that the options have let through.
+
+use xgcc_gty::Gty;
 
 use super::warnings::Verdict;
-use super::{Diagnostic, Warning, table};
-use crate::Location;
-use crate::binary::{Reader, Writer};
+use super::{Diagnostic, Warning};
 
 /// A diagnostic that is going to be shown.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Gty)]
 pub struct Message {
     pub(super) diagnostic: Diagnostic,
     pub(super) verdict: Verdict,
@@ -21,27 +21,5 @@ impl Message {
             (option, Verdict::Promoted) => Some(format!("-Werror={}", option.tag())),
             (option, _) => Some(format!("-W{}", option.tag())),
         }
-    }
-
-    /// Saves a message of the preprocessor, which has no spans and no fixes, for [`Message::read`].
-    pub fn write(&self, writer: &mut Writer) {
-        writer.word(self.verdict as u32);
-        writer.word(self.diagnostic.option as u32);
-        writer.count(self.diagnostic.notes.len());
-        for part in std::iter::once(&self.diagnostic).chain(&self.diagnostic.notes) {
-            writer.word(part.location.to_bits());
-            writer.string(part.message.as_bytes());
-        }
-    }
-
-    /// Restores a message.
-    pub fn read(reader: &mut Reader) -> Option<Message> {
-        let verdict = *Verdict::ALL.get(reader.word()? as usize)?;
-        let (option, note_count) = (*table::ALL.get(reader.word()? as usize)?, reader.word()?);
-        let mut part =
-            || Some(Diagnostic::note(Location::from_bits(reader.word()?), String::from_utf8_lossy(reader.string()?)));
-        let mut diagnostic = part()?.with_option(option);
-        diagnostic.notes = (0..note_count).map(|_| part()).collect::<Option<_>>()?;
-        Some(Message { diagnostic, verdict })
     }
 }

@@ -14,10 +14,12 @@ pub use sink::Diagnostics;
 pub use table::Warning;
 pub use warnings::{WarningLevel, WarningOptions, WarningSet, WarningState};
 
+use xgcc_gty::Gty;
+
 use crate::Location;
 
 /// How serious a message is, before the command line has had its say.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Gty)]
 pub enum Severity {
     /// Information that stands alone, as from `#pragma message`, or that belongs to another message.
     Note,
@@ -30,14 +32,14 @@ pub enum Severity {
 }
 
 /// A run of source text, from its first byte to its last.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Gty)]
 pub struct Span {
     pub first: Location,
     pub last: Location,
 }
 
 /// An edit that mends what a message is about: `length` bytes at `start` become `text`.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Gty)]
 pub struct FixIt {
     pub start: Location,
     pub length: u32,
@@ -45,7 +47,7 @@ pub struct FixIt {
 }
 
 /// One message with its notes. It is a plain value, so any thread can make one.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Gty)]
 pub struct Diagnostic {
     pub severity: Severity,
     /// Where the caret goes.

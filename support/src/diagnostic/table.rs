@@ -2,12 +2,14 @@
 //!
 //! A warning's parents come before it. One without parents is off until it is asked for by name.
 
+use xgcc_gty::Gty;
+
 use crate::NameIndex;
 
 macro_rules! warnings {
     ($([$($parent:ident)*]: $($variant:ident $name:literal),+;)*) => {
         /// A warning that an option controls, or a group of them.
-        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Gty)]
         pub enum Warning {
             $($($variant,)+)*
         }

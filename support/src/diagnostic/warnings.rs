@@ -1,5 +1,7 @@
 //! The `-W` options and `#pragma GCC diagnostic`: which warnings are shown, and which become errors.
 
+use xgcc_gty::Gty;
+
 use super::table::{ALL, Warning};
 use super::{Diagnostic, Severity};
 use crate::SourceMap;
@@ -58,7 +60,7 @@ pub struct WarningOptions {
 }
 
 /// How a message that is shown is labelled and counted.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Gty)]
 pub(super) enum Verdict {
     Note,
     Warning,
@@ -201,9 +203,6 @@ impl WarningOptions {
 }
 
 impl Verdict {
-    pub(super) const ALL: [Verdict; 5] =
-        [Verdict::Note, Verdict::Warning, Verdict::Promoted, Verdict::Error, Verdict::Fatal];
-
     pub(super) fn label(self) -> &'static str {
         match self {
             Verdict::Note => "note",

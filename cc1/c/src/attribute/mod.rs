@@ -260,7 +260,7 @@ impl Parser<'_> {
 }
 
 /// From the attributes `deprecated` and `unavailable`.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Gty)]
 pub(crate) struct Deprecation {
     is_error: bool,
     reason: Option<Symbol>,

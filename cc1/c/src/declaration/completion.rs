@@ -8,7 +8,7 @@ use crate::attribute::Deprecation;
 use crate::prelude::*;
 
 /// What the parser sets aside for later.
-#[derive(Default)]
+#[derive(Default, Gty)]
 pub(crate) struct Deferred {
     pub aliases: Vec<Alias>,
     /// Functions first declared `inline` without a body.
@@ -31,6 +31,7 @@ pub(crate) struct Deferred {
 }
 
 /// An `alias`, `ifunc` or `weakref` attribute.
+#[derive(Gty)]
 pub(crate) struct Alias {
     pub decl: Decl,
     pub target: Symbol,
@@ -39,6 +40,7 @@ pub(crate) struct Alias {
 }
 
 /// Something that an inline definition may not do (6.7.4p3), in a function that may turn out to be one.
+#[derive(Gty)]
 struct StaticInInline {
     function: Decl,
     decl: Decl,

@@ -15,6 +15,7 @@ use crate::scope::{Meaning, ScopeKind};
 use crate::statement::FunctionLabels;
 
 /// A function whose body is being read.
+#[derive(Gty)]
 pub(crate) struct FunctionState {
     pub decl: Decl,
     pub result: Type,

@@ -20,6 +20,7 @@ pub(crate) use notes::{DeclNotes, TagNotes, Traits};
 pub(crate) use specifiers::SpecifierSet;
 
 use xgcc_cpp::TokenFlags;
+use xgcc_gty::Collector;
 
 use self::declarator::{Declarator, Naming};
 use self::derive::{Declared, Site};
@@ -44,7 +45,7 @@ pub(crate) struct TypeName {
 
 impl Parser<'_> {
     /// translation-unit: external-declaration+
-    pub(crate) fn translation_unit(&mut self) {
+    pub(crate) fn translation_unit(&mut self, collector: &mut Collector) {
         self.check_format_options();
         if self.at(TokenKind::EndOfFile) {
             self.pedantic(self.token.location, "ISO C forbids an empty translation unit");
@@ -56,6 +57,7 @@ impl Parser<'_> {
             self.statements.clear();
             self.locals.clear();
             self.recent.has_skipped_code = false;
+            collector.safe_point(self);
         }
         self.complete_unit();
     }

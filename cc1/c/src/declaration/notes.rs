@@ -6,7 +6,7 @@ use crate::attribute::Deprecation;
 use crate::prelude::*;
 use crate::warning::ArrayBound;
 
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, Gty)]
 pub(crate) struct DeclNotes {
     pub traits: Traits,
     /// See [`Attribute::bit`].
@@ -58,13 +58,15 @@ bitflags::bitflags! {
         const ARRAY_PARAMETER = 1 << 18;
         /// Declared by the compiler under a name that begins with `__builtin_` or the like.
         const PREDECLARED = 1 << 19;
-/// Declared as a parameter, though it may have become a local variable.
-const PARAMETER = 1 << 20;
+        /// Declared as a parameter, though it may have become a local variable.
+        const PARAMETER = 1 << 20;
     }
 }
 
+xgcc_gty::saved_as_bits!(Traits as u32);
+
 /// Of a structure, union or enumeration.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, Gty)]
 pub(crate) struct TagNotes {
     pub is_being_defined: bool,
     pub has_flexible_array: bool,

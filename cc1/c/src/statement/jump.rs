@@ -12,26 +12,27 @@ use crate::expression::Purpose;
 use crate::prelude::*;
 
 /// A position in [`Jumps::barriers`]. One raised later is greater than those around it.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Gty)]
 pub(crate) struct Barrier(u32);
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Gty)]
 pub(crate) enum BarrierKind {
     VariablyModified(Decl),
     StatementExpression,
 }
 
-#[derive(Default)]
+#[derive(Default, Gty)]
 pub(crate) struct Jumps {
     /// The kind of each barrier, and the one around it.
     barriers: Vec<(BarrierKind, Option<Barrier>)>,
+    #[gty(weak)]
     labels: SecondaryMap<Label, LabelNotes>,
     /// The `__label__` declarations in scope, each with the label that it hides.
     pub(super) local_labels: Vec<(Symbol, Option<Label>)>,
     pub(super) switches: Vec<OpenSwitch>,
 }
 
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, Gty)]
 struct LabelNotes {
     is_defined: bool,
     /// Declared with `__label__`, and so visible to nested functions.
@@ -44,7 +45,7 @@ struct LabelNotes {
 }
 
 /// The labels of one function.
-#[derive(Default)]
+#[derive(Default, Gty)]
 pub(crate) struct FunctionLabels {
     /// The names with function scope, each with the label of an enclosing function that it hides.
     names: Vec<(Symbol, Option<Label>)>,

@@ -5,6 +5,7 @@ use crate::prelude::*;
 use crate::recovery::PARENTHESES;
 
 /// A `switch` whose body is being read.
+#[derive(Gty)]
 pub(super) struct OpenSwitch {
     /// The promoted type of the controlling expression.
     ty: Type,

@@ -11,7 +11,7 @@ use crate::attribute::{Argument, ParsedAttribute};
 use crate::prelude::*;
 
 /// Arguments are counted from 0.
-#[derive(Clone, Default)]
+#[derive(Clone, Default, Gty)]
 pub(super) struct Contract {
     pub formats: SmallVec<[FormatParameters; 1]>,
     /// The result is a translation of one of this set of arguments.
@@ -22,14 +22,14 @@ pub(super) struct Contract {
     pub sentinel: Option<usize>,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Gty)]
 enum Holder {
     Entity(Decl),
     /// The field that is declared here.
     Member(Location),
 }
 
-#[derive(Default)]
+#[derive(Default, Gty)]
 pub(crate) struct Contracts(FxHashMap<Holder, Contract>);
 
 /// The set of one argument.

@@ -7,7 +7,7 @@ use crate::prelude::*;
 use crate::scope::Meaning;
 
 /// How a parameter that is a pointer was written.
-#[derive(Clone, Copy, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Default, PartialEq, Eq, Gty)]
 pub(crate) enum ArrayBound {
     /// `*p` or `p[]`
     #[default]

@@ -3,6 +3,7 @@
 use std::hash::BuildHasher;
 
 use rustc_hash::FxBuildHasher;
+use xgcc_gty::Marker;
 use xgcc_support::{Layout, Location, Symbol, TargetFacts};
 
 use super::*;
@@ -74,6 +75,24 @@ impl Types {
         types.size_type = types.integer_of_size(target.pointer.size.into(), false).unwrap_or(Type::UNSIGNED_LONG);
         types.difference_type = types.with_sign(types.size_type, true);
         types
+    }
+
+    /// The predefined types must keep their indices.
+    pub(super) fn mark_predefined(&self, marker: &mut Marker) {
+        self.types.keys().take_while(|ty| ty.predefined_name().is_some()).for_each(|ty| ty.mark(marker));
+    }
+
+    /// Enters every type and list in the hash tables, whose keys are made of indices.
+    pub(super) fn rebuild_indexes(&mut self) {
+        self.by_spelling = self.types.iter().map(|(ty, data)| (data.spelling, ty)).collect();
+        self.lists_by_hash.clear();
+        for ty in self.types.keys() {
+            if let Some(list) = self.signature(ty).map(|signature| signature.parameters)
+                && let Err(free) = self.find_list(&self[list])
+            {
+                self.lists_by_hash.insert(free, list);
+            }
+        }
     }
 
     fn predefine_integers(&mut self, target: &TargetFacts) {
@@ -189,8 +208,7 @@ impl Types {
             may_alias: false,
             has_const_field: false,
             has_volatile_field: false,
-            first_field: 0,
-            field_count: 0,
+            fields: List::EMPTY,
         })
     }
 
@@ -332,18 +350,21 @@ impl Types {
     }
 
     fn intern_list(&mut self, types: &[Type]) -> List<Type> {
+        self.find_list(types).unwrap_or_else(|free| *self.lists_by_hash.entry(free).or_insert(self.lists.add(types)))
+    }
+
+    /// Finds a list, or else the free key where it belongs.
+    fn find_list(&self, types: &[Type]) -> Result<List<Type>, u64> {
         if types.is_empty() {
-            return List::EMPTY;
+            return Ok(List::EMPTY);
         }
         let mut hash = FxBuildHasher.hash_one(types);
         while let Some(&known) = self.lists_by_hash.get(&hash) {
             if self[known] == *types {
-                return known;
+                return Ok(known);
             }
             hash = hash.wrapping_add(1);
         }
-        let list = self.lists.add(types);
-        self.lists_by_hash.insert(hash, list);
-        list
+        Err(hash)
     }
 }

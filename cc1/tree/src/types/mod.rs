@@ -10,6 +10,7 @@ use std::ops::{Index, IndexMut};
 
 use cranelift_entity::PrimaryMap;
 use rustc_hash::FxHashMap;
+use xgcc_gty::Gty;
 use xgcc_support::{Convention, FloatFormat};
 
 use crate::arena::{List, Pool, define_index};
@@ -21,7 +22,7 @@ define_index! {
 }
 
 /// What a type is.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Gty)]
 pub enum TypeKind {
     /// The type of something that was diagnosed.
     Error,
@@ -58,7 +59,7 @@ pub enum TypeKind {
 }
 
 /// Tells apart integer types of the same width. Among those, a later one has the higher rank.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Gty)]
 pub enum IntegerRank {
     /// `_BitInt(N)`.
     BitInt,
@@ -75,7 +76,7 @@ pub enum IntegerRank {
 }
 
 /// Tells apart real types of the same format. Among those, arithmetic prefers a later one.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Gty)]
 pub enum RealName {
     Float32x,
     Float64x,
@@ -89,7 +90,7 @@ pub enum RealName {
 }
 
 /// The number of elements of an array.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Gty)]
 pub enum ArrayLength {
     Unknown,
     Constant(u64),
@@ -104,7 +105,7 @@ pub enum ArrayLength {
 }
 
 /// The type of a function.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Gty)]
 pub struct Signature {
     pub result: Type,
     /// Adjusted: no arrays and no functions. Empty without a prototype.
@@ -126,8 +127,10 @@ bitflags::bitflags! {
     }
 }
 
+xgcc_gty::saved_as_bits!(Qualifiers as u8);
+
 /// The size of a type, in bytes.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Gty)]
 pub enum Size {
     /// Also that of `void` and of functions.
     Incomplete,
@@ -169,7 +172,7 @@ impl IntegerShape {
 }
 
 /// Everything that identifies a type.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Gty)]
 pub struct Spelling {
     pub kind: TypeKind,
     pub qualifiers: Qualifiers,
@@ -180,7 +183,7 @@ pub struct Spelling {
     pub may_alias: bool,
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Gty)]
 struct TypeData {
     spelling: Spelling,
     main: Type,
@@ -189,17 +192,26 @@ struct TypeData {
     alignment: u32,
     is_variably_modified: bool,
     /// The pointer to this type, which is asked for too often to hash.
+    #[gty(deletable)]
     pointer: Option<Type>,
 }
 
 /// The table of all types.
+#[derive(Gty)]
+#[gty(mark = Self::mark_predefined, rebuild = Self::rebuild_indexes)]
 pub struct Types {
+    #[gty(table = Type)]
     types: PrimaryMap<Type, TypeData>,
+    #[gty(skip)]
     by_spelling: FxHashMap<Spelling, Type>,
     lists: Pool<Type>,
+    #[gty(skip)]
     lists_by_hash: FxHashMap<u64, List<Type>>,
+    #[gty(table = Record)]
     records: PrimaryMap<Record, RecordData>,
+    #[gty(table = Field)]
     pub(crate) fields: PrimaryMap<Field, FieldData>,
+    #[gty(table = Enum)]
     enums: PrimaryMap<Enum, EnumData>,
     pointer_size: u32,
     biggest_vector_alignment: u32,

@@ -4,7 +4,7 @@ use crate::prelude::*;
 use crate::scope::Meaning;
 
 /// The family of functions that a format string is for.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, Gty)]
 pub(in crate::warning) enum Dialect {
     Printf,
     Scanf,

@@ -15,7 +15,7 @@ use self::directive::Directive;
 use crate::prelude::*;
 
 /// The arguments of a `format` attribute, counted from 0.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, Gty)]
 pub(super) struct FormatParameters {
     pub dialect: Dialect,
     pub string: usize,
