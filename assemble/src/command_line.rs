@@ -86,7 +86,15 @@ struct WithoutEffect {
 /// Runs the assembler as the process's arguments say.
 pub fn main() -> ExitCode {
     ice::install(PROGRAM);
-    let arguments = Arguments::parse();
+    // GNU's long options may have one dash.
+    let is_long = |word: &str| {
+        ["-gdwarf", "-noexecstack", "-version", "-fatal-warnings"].iter().any(|name| word.starts_with(name))
+    };
+    let words = std::env::args_os().map(|word| match word.to_str().filter(|word| is_long(word)) {
+        Some(long) => format!("-{long}").into(),
+        None => word,
+    });
+    let arguments = Arguments::parse_from(words);
     if arguments.version {
         println!("{BANNER}");
         return ExitCode::SUCCESS;
@@ -140,6 +148,7 @@ fn options(arguments: &Arguments) -> Result<Options, String> {
     let mut allows_relaxation = true;
     for flag in &arguments.machine_flags {
         match flag.split_once('=').unwrap_or((flag, "")) {
+            ("arch", "generic64") | ("branches-within-32B-boundaries", "") => {}
             ("arch" | "cpu", name) => target.choose_processor(name)?,
             ("relax" | "no-relax", "") => allows_relaxation = flag == "relax",
             ("syntax", "att" | "intel") | ("naked-reg" | "little-endian", "") | ("abi", "lp64" | "lp64d") => {}

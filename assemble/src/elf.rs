@@ -215,8 +215,10 @@ impl<'a> ObjectFile<'a> {
                     kind = elf::STT_TLS;
                 }
             }
-            (_, &Definition::Common { size, alignment }) => {
-                (st_shndx, st_value, st_size) = (elf::SHN_COMMON, alignment, size)
+            (_, &Definition::Common { size, alignment, is_large }) => {
+                const SHN_X86_64_LCOMMON: u16 = 0xff02;
+                (st_shndx, st_value, st_size) =
+                    (if is_large { SHN_X86_64_LCOMMON } else { elf::SHN_COMMON }, alignment, size)
             }
             (_, Definition::Undefined) if symbol.is_needed || symbol.binding == Binding::Global => {}
             _ => return Ok(None),

@@ -241,12 +241,16 @@ impl Attributes {
     /// The type and flags that ELF gives to a section by its name.
     pub fn implied_by(name: &[u8]) -> Attributes {
         const WRITABLE: u32 = elf::SHF_ALLOC | elf::SHF_WRITE;
+        const X86_64_LARGE: u32 = 1 << 28;
         let family = name.iter().skip(1).position(|&byte| byte == b'.').map_or(name, |dot| &name[..=dot]);
         let (kind, flags) = match family {
             b".text" | b".init" | b".fini" => (elf::SHT_PROGBITS, elf::SHF_ALLOC | elf::SHF_EXECINSTR),
             b".rodata" | b".eh_frame" => (elf::SHT_PROGBITS, elf::SHF_ALLOC),
             b".data" => (elf::SHT_PROGBITS, WRITABLE),
             b".bss" => (elf::SHT_NOBITS, WRITABLE),
+            b".lrodata" => (elf::SHT_PROGBITS, elf::SHF_ALLOC | X86_64_LARGE),
+            b".ldata" => (elf::SHT_PROGBITS, WRITABLE | X86_64_LARGE),
+            b".lbss" => (elf::SHT_NOBITS, WRITABLE | X86_64_LARGE),
             b".tdata" => (elf::SHT_PROGBITS, WRITABLE | elf::SHF_TLS),
             b".tbss" => (elf::SHT_NOBITS, WRITABLE | elf::SHF_TLS),
             b".init_array" => (elf::SHT_INIT_ARRAY, WRITABLE),

@@ -33,6 +33,8 @@ pub(crate) enum Definition {
     Common {
         size: u64,
         alignment: u64,
+        /// It goes with x86-64's large data.
+        is_large: bool,
     },
 }
 

@@ -207,6 +207,7 @@ impl Arguments {
                 && language.disabled_builtins.iter().all(|name| !name.starts_with("mem")),
             shared_library: self.is_on("PIC") || self.is_on("pic"),
             rounding_math: language.rounding_math,
+            signaling_nans: language.signaling_nans,
             keeps_names: self.flags.iter().any(|flag| flag.starts_with("dump-tree-")),
             reports_vectorized: self.asks_for_reports(&["", "-optimized", "-all"]),
             reports_not_vectorized: self.asks_for_reports(&["-missed", "-all"]),

@@ -90,6 +90,7 @@ attributes! {
     NoReorder "no_reorder" 0..=0;
     Noplt "noplt" 0..=0;
     Noinit "noinit" 0..=0;
+    Persistent "persistent" 0..=0;
     Copy "copy" 1..=1;
     // How a function is compiled
     AlwaysInline "always_inline" 0..=0;
@@ -104,6 +105,7 @@ attributes! {
     Cold "cold" 0..=0;
     Naked "naked" 0..=0;
     Target "target" 1..=ANY;
+    TargetClones "target_clones" 1..=ANY;
     Optimize "optimize" 1..=ANY;
     NoStackProtector "no_stack_protector" 0..=0;
     StackProtect "stack_protect" 0..=0;
@@ -120,6 +122,8 @@ attributes! {
     SysvAbi "sysv_abi" 0..=0;
     MsAbi "ms_abi" 0..=0;
     ForceAlignArgPointer "force_align_arg_pointer" 0..=0;
+    Regparm "regparm" 1..=1;
+    CfCheck "cf_check" 0..=0;
     Simd "simd" 0..=1;
     // What a function promises
     Noreturn "noreturn" 0..=0;

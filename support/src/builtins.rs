@@ -7,7 +7,7 @@
 use xgcc_gty::Gty;
 
 use crate::name_index::NameIndex;
-use crate::{LanguageOptions, Standard};
+use crate::{Architecture, LanguageOptions, Standard};
 
 bitflags::bitflags! {
     /// How a builtin is spelled, who implements it, and what it promises.
@@ -49,6 +49,8 @@ bitflags::bitflags! {
         /// The result aliases nothing.
         const MALLOC = 1 << 17;
         const RETURNS_TWICE = 1 << 18;
+        /// Known only on the targets for which [`Builtin::instruction`] gives something.
+        const INSTRUCTION = 1 << 19;
     }
 }
 
@@ -90,9 +92,12 @@ pub struct BuiltinName {
 
 impl Builtin {
     /// Finds the builtin that an identifier names under these options.
-    pub fn find(identifier: &[u8], options: &LanguageOptions) -> Option<BuiltinName> {
+    pub fn find(identifier: &[u8], options: &LanguageOptions, architecture: Architecture) -> Option<BuiltinName> {
         let found = Builtin::find_in_any_dialect(identifier)?;
         let flags = found.builtin.flags();
+        if flags.contains(BuiltinFlags::INSTRUCTION) {
+            found.builtin.instruction(architecture)?;
+        }
         let is_reserved = if flags.contains(BuiltinFlags::GNU) || found.suffix.len() > 1 {
             options.gnu || (flags.contains(BuiltinFlags::C23) && options.standard >= Standard::C23)
         } else {
@@ -192,6 +197,10 @@ builtins! {
     [LIBRARY PREFIXED] "void (void*, void*)": ClearCache "__clear_cache";
     [] "void ()": CpuInit "cpu_init";
     [] "int (const char*)": CpuSupports "cpu_supports", CpuIs "cpu_is";
+    [INSTRUCTION] "void* ()": ThreadPointer "thread_pointer";
+    [INSTRUCTION] "void ()": Pause "ia32_pause", LoadFence "ia32_lfence", StoreFence "ia32_sfence",
+        MemoryFence "ia32_mfence";
+    [INSTRUCTION] "ullong ()": TimeStamp "ia32_rdtsc";
     // The stack and frames
     [PLAIN GNU MALLOC] "void* (size)": Alloca "alloca";
     [MALLOC] "void* (size, size)": AllocaWithAlign "alloca_with_align";
@@ -200,6 +209,9 @@ builtins! {
     [FRONT_END CONST] "void* (void*)": ExtractReturnAddr "extract_return_addr", FrobReturnAddr "frob_return_addr";
     [] "void* ()": DwarfCfa "dwarf_cfa", StackSave "stack_save";
     [] "void (void*)": StackRestore "stack_restore";
+    [] "void* ()": ApplyArgs "apply_args";
+    [] "void* (void*, void*, size)": Apply "apply";
+    [NORETURN] "void (void*)": Return "return";
     [] "void ()": UnwindInit "unwind_init";
     [RETURNS_TWICE] "int (void*)": Setjmp "setjmp";
     [NORETURN] "void (void*, int)": Longjmp "longjmp";
@@ -261,6 +273,27 @@ builtins! {
     [LIBRARY] "void* (void*, size)": Realloc "realloc";
     [LIBRARY] "void (void*)": Free "free";
     [LIBRARY GNU] "int ()": Fork "fork";
+    // Library functions of which nothing is known but their types
+    [LIBRARY PREFIXED] "int (const char*, const char*, ...)": Execl "execl", Execle "execle", Execlp "execlp";
+    [LIBRARY PREFIXED] "int (const char*, const void*)": Execv "execv", Execvp "execvp";
+    [LIBRARY PREFIXED] "int (const char*, const void*, const void*)": Execve "execve";
+    [LIBRARY PREFIXED] "char* (const char*)": Gettext "gettext";
+    [LIBRARY PREFIXED] "char* (const char*, const char*)": Dgettext "dgettext";
+    [LIBRARY PREFIXED] "char* (const char*, const char*, int)": Dcgettext "dcgettext";
+    [LIBRARY PREFIXED] "size (char*, size, const char*, const void*)": Strftime "strftime";
+    [LIBRARY PREFIXED] "long (char*, size, const char*, ...)": Strfmon "strfmon";
+    [LIBRARY PREFIXED] "int (int, void*)": PutcUnlocked "putc_unlocked";
+    [LIBRARY PREFIXED] "int (unsigned)": Iswalnum "iswalnum", Iswalpha "iswalpha", Iswblank "iswblank",
+        Iswcntrl "iswcntrl", Iswdigit "iswdigit", Iswgraph "iswgraph", Iswlower "iswlower", Iswprint "iswprint",
+        Iswpunct "iswpunct", Iswspace "iswspace", Iswupper "iswupper", Iswxdigit "iswxdigit";
+    [LIBRARY PREFIXED] "unsigned (unsigned)": Towlower "towlower", Towupper "towupper";
+    [LIBRARY PREFIXED] "int (int)": Feclearexcept "feclearexcept", Feraiseexcept "feraiseexcept",
+        Fetestexcept "fetestexcept", Fesetround "fesetround";
+    [LIBRARY PREFIXED] "int ()": Fegetround "fegetround";
+    [LIBRARY PREFIXED REAL] "real (real)": Gamma "gamma";
+    [LIBRARY PREFIXED REAL] "real (int, real)": Jn "jn", Yn "yn";
+    [LIBRARY PREFIXED] "double (double, int*)": LgammaR "lgamma_r";
+    [LIBRARY PREFIXED REAL] "complex (complex)": Clog10 "clog10";
     // <string.h>
     [LIBRARY] "void* (void*, const void*, size)": Memcpy "memcpy", Memmove "memmove";
     [LIBRARY GNU] "void* (void*, const void*, size)": Mempcpy "mempcpy";

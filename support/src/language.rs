@@ -81,6 +81,13 @@ pub struct LanguageOptions {
     pub float: FloatLiberties,
     /// `-fexceptions`: cleanups also run during unwinding.
     pub exceptions: bool,
+    /// `-fnon-call-exceptions`: a fault is an effect, from which unwinding may start.
+    pub non_call_exceptions: bool,
+    /// An operation that changes no number may still have to raise an exception.
+    pub signaling_nans: bool,
+    /// Emit the static functions of these kinds even if nothing uses them.
+    pub keep_inline_functions: bool,
+    pub keep_static_functions: bool,
     /// `-fpack-struct=N`: the greatest alignment of a member.
     pub pack_struct: Option<u32>,
     /// `-fvisibility=`: the visibility of definitions that state none.
@@ -123,6 +130,10 @@ impl Default for LanguageOptions {
             rounding_math: false,
             float: FloatLiberties::default(),
             exceptions: false,
+            non_call_exceptions: false,
+            signaling_nans: false,
+            keep_inline_functions: false,
+            keep_static_functions: false,
             pack_struct: None,
             visibility: Visibility::Default,
             instrument_functions: false,
@@ -183,6 +194,10 @@ impl LanguageOptions {
             "strict-aliasing" => self.strict_aliasing = on,
             "rounding-math" => self.rounding_math = on,
             "exceptions" => self.exceptions = on,
+            "non-call-exceptions" => (self.non_call_exceptions, self.exceptions) = (on, on || self.exceptions),
+            "signaling-nans" => self.signaling_nans = on,
+            "keep-inline-functions" => self.keep_inline_functions = on,
+            "keep-static-functions" => self.keep_static_functions = on,
             "instrument-functions" => self.instrument_functions = on,
             "single-precision-constant" => self.single_precision_constants = on,
             "pack-struct" => self.pack_struct = on.then_some(1),

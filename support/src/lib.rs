@@ -3,6 +3,7 @@
 //! This crate knows nothing of tokens, trees or any intermediate representation.
 
 pub mod attributes;
+mod builtin_instructions;
 pub mod builtins;
 mod charset;
 pub mod diagnostic;
@@ -18,6 +19,7 @@ pub mod source_map;
 pub mod target;
 
 pub use attributes::Attribute;
+pub use builtin_instructions::BuiltinInstruction;
 pub use builtins::{Builtin, BuiltinFlags, BuiltinName};
 pub use charset::Charset;
 pub use diagnostic::{Diagnostic, Diagnostics, Severity, Span, Warning};

@@ -64,7 +64,7 @@ impl Assembler<'_> {
             b".set" | b".equ" => self.set(true, cursor),
             b".equiv" | b".eqv" => self.set(false, cursor),
             b".unreq" => cursor.name().map(|name| self.register_aliases.remove(name)),
-            b".comm" | b".lcomm" | b".tls_common" => self.common(name, cursor),
+            b".comm" | b".lcomm" | b".largecomm" | b".tls_common" => self.common(name, cursor),
             b".weakref" => self.weak_reference(cursor),
             b".symver" => self.symbol_version(cursor),
             b".file" => self.file_directive(cursor),

@@ -95,7 +95,8 @@ impl Assembler<'_> {
         if directive != b".lcomm" && self.symbols[id].binding != Binding::Local {
             let alignment = alignment.unwrap_or(size.next_power_of_two().min(16));
             let is_repeated = matches!(self.symbols[id].definition, Definition::Common { .. });
-            return if is_repeated { Ok(()) } else { self.symbols.define(id, Definition::Common { size, alignment }) };
+            let definition = Definition::Common { size, alignment, is_large: directive == b".largecomm" };
+            return if is_repeated { Ok(()) } else { self.symbols.define(id, definition) };
         }
         let natural = if directive == b".lcomm" { 1 << size.clamp(1, 8).ilog2() } else { 1 };
         let selection = self.sections.selection;

@@ -41,6 +41,8 @@ bitflags! {
         const INLINED_COPY = 1 << 10;
         /// The callee must be inlined. If it has a library function's name it may do more, as under `_FORTIFY_SOURCE`.
         const WRAPPED = 1 << 11;
+        /// The arguments are what `SavedArguments` gave, how many bytes of stack to pass, and a buffer for the result.
+        const UNTYPED = 1 << 12;
     }
 }
 

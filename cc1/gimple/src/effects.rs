@@ -39,7 +39,7 @@ impl Function {
     pub fn may_read_memory(&self, value: Value) -> bool {
         use Code::*;
         match self[value].code {
-            Load(_) | Return | LongJump | Trap => true,
+            Load(_) | Return | UntypedReturn | LongJump | Trap => true,
             Store(_) | SetMemory(_) | Clobber => false,
             Call(call) => !self.calls[call].flags.contains(CallFlags::CONST) || self.calls[call].has_aggregates(),
             _ => self.may_write_memory(value),

@@ -58,9 +58,13 @@ bitflags! {
         /// A thin wrapper, as an intrinsic is, that the user does not want to see.
         const ARTIFICIAL = 1 << 9;
         const INTRINSIC = Self::ARTIFICIAL.bits() | Self::ALWAYS_INLINE.bits();
-/// It asks for a stack protector, or for none.
+        /// It asks for a stack protector, or for none.
         const STACK_PROTECT = 1 << 10;
         const NO_STACK_PROTECTOR = 1 << 11;
+        /// Has a `SavedArguments`.
+        const SAVES_ARGUMENTS = 1 << 12;
+        /// Its callers may leave the stack misaligned.
+        const REALIGNS_STACK = 1 << 13;
     }
 }
 
@@ -220,7 +224,7 @@ impl Function {
     pub fn is_terminator(&self, value: Value) -> bool {
         use Code::*;
         match self[value].code {
-            Goto | Cond | Switch(_) | ComputedGoto | Return | LongJump | Trap | Unreachable => true,
+            Goto | Cond | Switch(_) | ComputedGoto | Return | UntypedReturn | LongJump | Trap | Unreachable => true,
             Call(call) => self.calls[call].flags.contains(CallFlags::HAS_LANDING_PAD),
             Asm(asm) => self.asms[asm].is_goto,
             _ => false,

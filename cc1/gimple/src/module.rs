@@ -60,6 +60,10 @@ bitflags! {
         const REMOVED = 1 << 4;
         /// A variable to which no pointer is ever stored, passed or returned.
         const UNESCAPED = 1 << 5;
+        /// The linker keeps it too.
+        const RETAINED = 1 << 6;
+        /// A function that is called through the global offset table.
+        const NO_PLT = 1 << 7;
     }
 }
 

@@ -153,6 +153,8 @@ pub enum Code {
     ReturnAddress(u32),
     /// The stack pointer of the caller before its call.
     CanonicalFrameAddress,
+    /// The address of a copy of the function's arguments, whatever their types, for an untyped call.
+    SavedArguments,
     /// \[buffer of five words\] Gives an `I32`: 0, and 1 when a `LongJump` comes back.
     SetJump,
     /// \[buffer of [`Code::TRAMPOLINE_BYTES`], function, static chain\] Writes code that calls the function.
@@ -174,6 +176,8 @@ pub enum Code {
     Return,
     /// \[buffer that `SetJump` filled\]
     LongJump,
+    /// \[buffer that an untyped call filled\] Returns what that call returned.
+    UntypedReturn,
     Trap,
     Unreachable,
 }
@@ -181,6 +185,8 @@ pub enum Code {
 impl Code {
     /// Room for a trampoline on any target. It is aligned to 16 bytes.
     pub const TRAMPOLINE_BYTES: u64 = 48;
+    /// The same for the result of an untyped call.
+    pub const UNTYPED_RESULT_BYTES: u64 = 256;
 
     /// Whether this is a constant, a constant address or undefined.
     pub fn is_invariant(self) -> bool {

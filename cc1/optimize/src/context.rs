@@ -29,6 +29,7 @@ pub struct Options {
     pub semantic_interposition: bool,
     /// `-frounding-math`: inexact arithmetic is left for run time.
     pub rounding_math: bool,
+    pub signaling_nans: bool,
     pub float: FloatLiberties,
     /// Whether SSA values remember their variables, for dumps.
     pub keeps_names: bool,

@@ -19,6 +19,11 @@ pub fn lay_out_frame(body: &mut Body, context: &Context) {
     if local_bytes > LARGEST_FRAME {
         body.diagnostics.push(Diagnostic::error(body.location, "total size of local objects is too large"));
     }
+    let realigns = body.flags.contains(FunctionFlags::REALIGNS_STACK);
+    if realigns && body.frame.is_dynamic {
+        let message = "'force_align_arg_pointer' is not supported on a function whose frame has a variable size";
+        body.diagnostics.push(Diagnostic::error(body.location, message));
+    }
     if !body.diagnostics.is_empty() {
         return;
     }
@@ -37,6 +42,7 @@ pub fn lay_out_frame(body: &mut Body, context: &Context) {
         makes_calls: needs.makes_calls,
         has_frame_pointer: needs.needs_frame_pointer,
         is_dynamic: needs.is_dynamic,
+        realigns,
     };
     let layout = context.target.lay_out_frame(&request, context.options);
     let can_wrap = context.options.shrink_wrap
@@ -148,6 +154,7 @@ fn resolve_anchors(
     for address in body.operands.iter_mut().filter_map(Operand::address_mut) {
         let (base, offset) = match address.anchor {
             Anchor::Slot(slot) => (layout.base, layout.locals_offset + offsets[slot]),
+            Anchor::IncomingArguments if request.realigns => (context.registers.frame_pointer, layout.incoming_offset),
             Anchor::IncomingArguments => (layout.base, layout.incoming_offset),
             Anchor::DynamicArea => (context.registers.stack_pointer, request.outgoing_bytes as i32),
             _ => continue,

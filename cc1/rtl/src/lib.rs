@@ -51,7 +51,7 @@ pub use hardening::{Hardening, mark_branch_targets, protect_stack};
 pub use hoist::hoist_invariants;
 pub use layout::reorder_blocks;
 pub use operand::{Address, Anchor, FrameSlot, Operand, Stability};
-pub use options::{Options, Position};
+pub use options::{CodeModel, Options, Position};
 pub use output::{Printer, output_file_start, output_function, output_module};
 pub use peephole::peephole;
 pub use register::{Reg, RegSet};

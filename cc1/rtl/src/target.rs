@@ -85,6 +85,9 @@ pub struct Registers {
     /// The registers that the allocator may use, best first.
     pub allocation_order: &'static [Reg],
     pub call_clobbered: RegSet,
+    /// Those that may hold an argument, or a result. A register stack is left out.
+    pub arguments: RegSet,
+    pub results: RegSet,
     pub stack_pointer: Reg,
     pub frame_pointer: Reg,
     /// Where a call leaves the return address, unless that is on the stack.
@@ -127,6 +130,10 @@ pub struct SymbolReference {
     pub is_function: bool,
     /// It may be left undefined, with address 0.
     pub is_weak: bool,
+    /// The code model lets it be at any distance from the code.
+    pub is_far: bool,
+    /// A call may go through the procedure linkage table.
+    pub allows_plt: bool,
     pub tls_model: Option<TlsModel>,
 }
 
@@ -187,6 +194,8 @@ pub struct FrameRequest {
     pub makes_calls: bool,
     pub has_frame_pointer: bool,
     pub is_dynamic: bool,
+    /// The stack may be misaligned at the entry. Such a frame has a frame pointer, and is not dynamic.
+    pub realigns: bool,
 }
 
 pub struct FrameLayout {
@@ -194,6 +203,7 @@ pub struct FrameLayout {
     pub base: Reg,
     /// Aligned as the stack is.
     pub locals_offset: i32,
+    /// From the frame pointer instead, if the frame is realigned.
     pub incoming_offset: i32,
     /// How far the prologue lowers the stack pointer, as the target counts it.
     pub adjustment: u32,

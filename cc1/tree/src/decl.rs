@@ -184,6 +184,8 @@ pub enum DeclAttribute {
     SymbolVersion(Symbol),
     /// Comma-separated CPU features to compile the function with.
     Target(Symbol),
+    /// The same, for one copy of the function each.
+    TargetClones(Symbol),
     /// A call that survives optimisation is a warning with this text.
     CallWarning(Symbol),
     /// A call that survives optimisation is an error with this text.

@@ -155,7 +155,9 @@ impl Preprocessor<'_> {
         let is_gnu_attribute = u32::from(Attribute::find(name).is_some());
         Some(match (builtin, scope.map(Attribute::plain_name)) {
             (Builtin::HasBuiltinFunction, _) => {
-                xgcc_support::Builtin::find(name, &self.options.language).is_some().into()
+                xgcc_support::Builtin::find(name, &self.options.language, self.options.target.architecture)
+                    .is_some()
+                    .into()
             }
             (Builtin::HasCAttribute, None) => standard_version.unwrap_or(0),
             (_, None) => standard_version.unwrap_or(is_gnu_attribute),

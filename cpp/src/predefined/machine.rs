@@ -11,7 +11,7 @@ __SIZEOF_FLOAT128__=16 __ATOMIC_HLE_ACQUIRE=65536 __ATOMIC_HLE_RELEASE=131072 __
 __GCC_DESTRUCTIVE_SIZE=64";
 
 const AARCH64: &str = "\
-__aarch64__ __AARCH64EL__ __AARCH64_CMODEL_SMALL__ __ARM_64BIT_STATE __ARM_ARCH=8 __ARM_ARCH_8A __ARM_ARCH_ISA_A64 \
+__aarch64__ __AARCH64EL__ __ARM_64BIT_STATE __ARM_ARCH=8 __ARM_ARCH_8A __ARM_ARCH_ISA_A64 \
 __ARM_ARCH_PROFILE=65 __ARM_PCS_AAPCS64 __ARM_FP=14 __ARM_FP16_FORMAT_IEEE __ARM_FEATURE_CLZ __ARM_FEATURE_FMA \
 __ARM_FEATURE_IDIV __ARM_FEATURE_UNALIGNED __ARM_ALIGN_MAX_PWR=28 __ARM_ALIGN_MAX_STACK_PWR=16 \
 __ARM_SIZEOF_MINIMAL_ENUM=4 __ARM_SIZEOF_WCHAR_T=4 __GCC_ASM_FLAG_OUTPUTS__ __ARM_FEATURE_NUMERIC_MAXMIN \
@@ -55,7 +55,10 @@ pub(super) fn define(definitions: &mut Definitions, options: &Options) {
             definitions.announce(target.features.contains(CpuFeatures::FMA), FUSED_MULTIPLY_ADD);
             definitions.announce(target.features.contains(CpuFeatures::SSE2), &["__SSE2_MATH__", "__MMX_WITH_SSE__"]);
         }
-        Architecture::AArch64 => definitions.announce(true, FUSED_MULTIPLY_ADD),
+        Architecture::AArch64 => {
+            definitions.define(format_args!("__AARCH64_CMODEL_{}__", model.unwrap_or("small").to_uppercase()), 1);
+            definitions.announce(true, FUSED_MULTIPLY_ADD);
+        }
         Architecture::RiscV64 => {
             definitions.announce(true, FUSED_MULTIPLY_ADD);
             let is_position_independent = super::position_independence(options).0 > 0;

@@ -96,6 +96,7 @@ fn dialect(definitions: &mut Definitions, options: &Options) {
     definitions.announce(language.gnu, &["linux", "unix"]);
     definitions.announce(!language.gnu, &["__STRICT_ANSI__"]);
     definitions.define(if language.uses_gnu89_inline() { "__GNUC_GNU_INLINE__" } else { "__GNUC_STDC_INLINE__" }, 1);
+    definitions.announce(language.signaling_nans, &["__SUPPORT_SNAN__"]);
     definitions.announce(language.exceptions, &["__EXCEPTIONS"]);
 }
 

@@ -112,11 +112,12 @@ pub const OPTIONS: &[OptionRow] = &[
     flag("instrument-functions", "Call hooks at the entry and exit of each function."),
     flag("builtin", "Know the library's functions."),
     option("fno-builtin-", "Do not know this function.").takes(Joined),
-    flag("rounding-math", "Allow for any rounding mode."),
+    flag("rounding-math signaling-nans", "Allow for any rounding mode, or for NaNs that raise exceptions."),
     flag("fast-math unsafe-math-optimizations finite-math-only associative-math reciprocal-math math-errno \
           signed-zeros trapping-math", "Give up guarantees of IEEE arithmetic for speed."),
     flag("fp-contract=", "Allow fused operations.").values(Values::OneOf("off on fast")),
     flag("exceptions", "Run cleanups while unwinding."),
+    flag("non-call-exceptions", "Let the handler of a fault unwind the stack."),
 
     // Warnings
     option("w", "Silence all warnings."),
@@ -155,13 +156,16 @@ pub const OPTIONS: &[OptionRow] = &[
           tree-loop-im tree-loop-vectorize tree-pre tree-reassoc tree-sink tree-slp-vectorize tree-sra \
           tree-switch-conversion tree-vectorize unroll-all-loops unroll-loops unswitch-loops", "Run this pass of the optimiser."),
     flag("stack-reuse=", "Let variables share stack space.").values(Values::OneOf("all named_vars none")),
+    flag("keep-inline-functions keep-static-functions", "Emit such static functions even if nothing uses them."),
+    flag("zero-initialized-in-bss", "Let variables that start as zeros take no room in the file."),
     flag("jump-tables", "Let a switch jump through a table."),
     flag("asynchronous-unwind-tables unwind-tables", "Describe each function's frame for unwinders."),
 
     // Hardening
     flag("stack-protector stack-protector-strong stack-protector-all stack-protector-explicit",
          "Guard the frames of functions with large buffers, with any, of all, or of those that ask."),
-    flag("stack-clash-protection", "Touch each page as the stack grows."),
+    flag("stack-clash-protection stack-check", "Touch each page as the stack grows."),
+    option("fstack-check=", "").values(Values::OneOf("no generic specific")),
     flag("cf-protection", "Mark the targets of indirect branches, and suit a shadow stack.").only_for("x86_64"),
     option("fcf-protection=", "The same, or a part of it.").values(Values::OneOf("full branch return none")).only_for("x86_64"),
     option("fcf-protection=none fno-cf-protection", "What xgcc does anyway.").support(Ignored).only_for("aarch64 riscv64"),
@@ -178,14 +182,18 @@ pub const OPTIONS: &[OptionRow] = &[
     flag("sse3 ssse3 sse4 sse4.1 sse4.2 avx avx2 fma f16c popcnt lzcnt bmi bmi2 movbe cx16 aes pclmul sha crc32 \
           rdrnd rdseed adx xsave prfchw clflushopt clwb fsgsbase vaes vpclmulqdq",
          "Use this part of the x86 instruction set.").prefix("-m").only_for("x86_64"),
+    flag("sse sse2 mmx", "Without SSE2, floating point is an error.").prefix("-m").only_for("x86_64"),
+    option("mgeneral-regs-only", "Use no floating-point or vector register.").only_for("x86_64 aarch64"),
+    option("mno-80387 msoft-float mno-fp-ret-in-387", "").role(AliasOf("-mgeneral-regs-only")).only_for("x86_64"),
     flag("red-zone", "Let a leaf function keep data below the stack pointer.").prefix("-m").only_for("x86_64"),
-    option("mcmodel=medlow mcmodel=medany", "Choose RISC-V's code model.").row_wins().only_for("riscv64"),
+    option("mcmodel=", "Choose the code model.").last_wins().values(Values::OneOf("tiny small kernel medium large medlow medany")),
     flag("relax", "Let the linker shorten RISC-V code.").prefix("-m").only_for("riscv64"),
 
     // Looking inside the compiler
     option("fopt-info-vec fopt-info-vec-optimized fopt-info-vec-missed fopt-info-vec-all",
            "Say what was vectorised, or why a loop was not."),
     flag("checking", "Verify the program after each pass."),
+    option("fchecking=1 fchecking=2 fchecking=3", "").role(AliasOf("-fchecking")),
     option("fdump-tree- fdump-rtl-", "Dump the program after a pass, or after all.").takes(Joined),
     option("fdisable-tree- fdisable-rtl- fdisable-ipa-", "Leave out a pass.").takes(Joined),
     flag("opt-bisect-limit=", "Run only this many optional passes.").values(Values::Number),
@@ -221,14 +229,17 @@ pub const OPTIONS: &[OptionRow] = &[
     option("g g0 g1 g2 g3 ggdb ggdb0 ggdb1 ggdb2 ggdb3 gdwarf gdwarf-2 gdwarf-3 gdwarf-4 gdwarf-5 gz gz= \
             gstrict-dwarf gcolumn-info gno-column-info grecord-gcc-switches gno-record-gcc-switches \
             fdebug-prefix-map=", "No debug information is written.").support(Ignored),
-    option("msse msse2 mmmx mfpmath=sse masm=att mieee-fp m80387 mhard-float \
-            maccumulate-outgoing-args mno-mmx mno-stv mabi=sysv mfxsr msahf mtls-dialect=gnu mno-ms-bitfields \
+    option("mfpmath=sse masm=att mieee-fp m80387 mhard-float \
+            maccumulate-outgoing-args mno-stv mabi=sysv mfxsr msahf mtls-dialect=gnu mno-ms-bitfields \
             mskip-rax-setup mvzeroupper mno-vzeroupper minline-all-stringops mprefer-vector-width= mprefer-avx128 \
             mbranch-cost= mstringop-strategy= mno-3dnow mno-sse4a mno-fma4 mno-xop mno-tbm mno-rtm mno-avx512f \
-            mindirect-branch=keep mfunction-return=keep mno-stackrealign",
+            mindirect-branch=keep mfunction-return=keep mno-stackrealign mpreferred-stack-boundary=4 \
+            mincoming-stack-boundary=4 mstack-protector-guard=tls mlong-double-80 m128bit-long-double malign-double \
+            malign-data= mno-align-stringops mrecip mno-recip mcld mno-cld mno-shstk mtls-dialect=gnu2 \
+            mavx256-split-unaligned-load mno-avx256-split-unaligned-load mavx256-split-unaligned-store \
+            mno-avx256-split-unaligned-store mtls-direct-seg-refs mno-tls-direct-seg-refs",
            "What xgcc does anyway on x86-64.").support(Ignored).only_for("x86_64"),
-    option("mcmodel=small momit-leaf-frame-pointer mno-omit-leaf-frame-pointer",
-           "Tuning, and the one code model.").support(Ignored).only_for("x86_64 aarch64"),
+    option("momit-leaf-frame-pointer mno-omit-leaf-frame-pointer", "Tuning.").support(Ignored).only_for("x86_64 aarch64"),
     option("mabi=lp64 mlittle-endian moutline-atomics mno-outline-atomics \
             mfix-cortex-a53-843419", "Tuning, or what xgcc does anyway on AArch64.").support(Ignored).only_for("aarch64"),
     option("mabi=lp64d misa-spec= mexplicit-relocs mno-explicit-relocs mno-save-restore msave-restore mdiv mfdiv mplt \
@@ -237,14 +248,17 @@ pub const OPTIONS: &[OptionRow] = &[
             fno-lto",
            "Tuning, or what xgcc does anyway.").support(Ignored),
     option("no-canonical-prefixes pass-exit-codes static-libstdc++ nostdinc++ Q Qn Qy fpch-preprocess fpch-deps \
-            frecord-gcc-switches fno-record-gcc-switches freg-struct-return fno-gnu-unique fpermissive fno-rtti",
+            frecord-gcc-switches fno-record-gcc-switches freg-struct-return fgnu-unique fno-gnu-unique fpermissive fno-rtti \
+            fvisibility-inlines-hidden no-integrated-cpp fcanonical-system-headers fno-canonical-system-headers \
+            fcompare-debug fcompare-debug= fmem-report fno-stack-limit fextended-identifiers dA",
            "They concern GCC's own workings, or C++.").support(Ignored),
     option("dumpbase dumpbase-ext dumpdir", "Dumps are named after the output.").takes(Separate).support(Ignored),
     option("fdump-ipa- fopt-info fsave-optimization-record", "Reports on GCC's passes.")
         .takes(OptionallyJoined).support(Ignored),
-    flag("diagnostics-urls= message-length= track-macro-expansion verbose-asm ident working-directory",
+    flag("diagnostics-urls= message-length= track-macro-expansion verbose-asm ident working-directory \
+          diagnostics-show-location= diagnostics-show-labels",
          "The look of messages and listings.").support(Ignored).negated(Ignored),
-    flag("cx-limited-range float-store excess-precision=",
+    flag("cx-limited-range cx-fortran-rules fp-int-builtin-inexact float-store excess-precision=",
          "Arithmetic stays exact.").support(Ignored).negated(Ignored),
     flag("aggressive-loop-optimizations align-functions align-functions= align-jumps align-jumps= align-labels \
           align-labels= align-loops align-loops= allow-store-data-races auto-inc-dec branch-count-reg caller-saves \
@@ -267,20 +281,23 @@ pub const OPTIONS: &[OptionRow] = &[
           loop-nest-optimize loop-strip-mine devirtualize-speculatively inline-atomics ipa-profile \
           ipa-stack-alignment limit-function-alignment lifetime-dse sched-interblock sched-spec simd-cost-model= \
           split-ivs-in-unroller tree-builtin-call-dce tree-cselim tree-lrs version-loops-for-strides \
-          dwarf2-cfi-asm strict-volatile-bitfields",
+          dwarf2-cfi-asm strict-volatile-bitfields bit-tests cse-skip-blocks delete-dead-exceptions force-addr \
+          ipa-icf-functions ipa-icf-variables ipa-reference-addressable isolate-erroneous-paths-attribute \
+          keep-static-consts lra-remat openmp-simd regmove reorder-blocks-algorithm= rerun-loop-opt sched-spec-load \
+          schedule-fusion section-anchors shrink-wrap-separate ssa-backprop stdarg-opt tree-copyrename \
+          tree-loop-if-convert-stores tree-vectorizer-verbose= unsafe-loop-optimizations",
          "Pure tuning.").support(Ignored).negated(Ignored),
 
     // Refused. The negative of each flag is what xgcc does anyway.
-    flag("stack-check sanitize= zero-call-used-regs=", "Other hardening.").support(Refused).negated(Ignored),
+    flag("sanitize= zero-call-used-regs=", "Other hardening.").support(Refused).negated(Ignored),
     flag("profile-arcs test-coverage profile-generate profile-generate= profile-use profile-use= \
           analyzer plugin=", "Instrumentation and analysis.").support(Refused).negated(Ignored),
-    flag("openmp openmp-simd openacc gnu-tm non-call-exceptions signaling-nans \
+    flag("openmp openacc gnu-tm \
           plan9-extensions split-stack pcc-struct-return \
           leading-underscore wide-exec-charset= \
           directives-only", "Other meanings for the source.").support(Refused).negated(Ignored),
     option("traditional traditional-cpp I- p pg -coverage", "Traditional mode and profiling.").support(Refused),
-    option("m16 m32 mx32 mabi= mcmodel= mfpmath= masm= mavx512f mno-sse mno-sse2 mno-80387 \
-            mbig-endian mstrict-align mgeneral-regs-only mms-bitfields", "Other processors and conventions.").support(Refused),
+    option("m16 m32 mx32 mabi= mfpmath= masm= mavx512f mbig-endian mstrict-align mms-bitfields", "Other processors and conventions.").support(Refused),
 ];
 
 const fn option(names: &'static str, help: &'static str) -> OptionRow {

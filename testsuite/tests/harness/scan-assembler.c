@@ -5,4 +5,4 @@ int caller(void) {
   if (0) callee();
   return 1;
 }
-/* { dg-final { scan-assembler-times "call\[ \t\]+callee" 1 } } */
+/* { dg-final { scan-assembler-times "(call|bl)\[ \t\]+callee" 1 } } */

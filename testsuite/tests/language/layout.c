@@ -8,7 +8,11 @@ LAYOUT(struct padded, 24, 8);
 struct straddling { char c; int first : 20; int second : 20; };
 LAYOUT(struct straddling, 8, 4);
 struct zero_width { char c; long : 0; char d; };
+#ifdef __aarch64__
+LAYOUT(struct zero_width, 16, 8);
+#else
 LAYOUT(struct zero_width, 9, 1);
+#endif
 struct __attribute__((packed)) packed { char c; int bits : 30; long l; short s __attribute__((aligned(2))); };
 LAYOUT(struct packed, 16, 2);
 _Static_assert(offsetof(struct packed, l) == 5, "");

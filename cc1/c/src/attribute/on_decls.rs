@@ -48,6 +48,8 @@ fn function_flags(attribute: Attribute) -> Option<DeclFlags> {
         | NoIcf
         | Simd
         | SysvAbi
+        | Regparm
+        | CfCheck
         | NoSplitStack
         | NoStackLimit
         | NoProfileInstrumentFunction
@@ -104,7 +106,7 @@ impl Parser<'_> {
             Aligned | Mode | VectorSize | MayAlias | Deprecated | Unavailable | Unused | Nonstring
             | WarnIfNotAligned | Copy => true,
             Noreturn | Const | Nonnull | ReturnsNonnull | AllocSize | AllocAlign | AssumeAligned | Access | Format
-            | FormatArg | Sentinel | WarnUnusedResult | SysvAbi | MsAbi | ForceAlignArgPointer => {
+            | FormatArg | Sentinel | WarnUnusedResult | SysvAbi | MsAbi | Regparm | ForceAlignArgPointer => {
                 is_callable && !parsed.is_standard
             }
             _ => false,
@@ -112,6 +114,11 @@ impl Parser<'_> {
     }
 
     fn function_attribute(&mut self, decl: Decl, parsed: &ParsedAttribute) -> bool {
+        if parsed.attribute == Attribute::ForceAlignArgPointer
+            && self.unit.target.architecture != xgcc_support::Architecture::X86_64
+        {
+            return false;
+        }
         if let Some(flags) = function_flags(parsed.attribute) {
             // With arguments, `malloc` only names the matching deallocator.
             if parsed.attribute != Attribute::Malloc || self.arguments_of(parsed).is_empty() {
@@ -127,6 +134,10 @@ impl Parser<'_> {
             Attribute::Target => {
                 let features = self.joined_strings(parsed);
                 Some(DeclAttribute::Target(self.unit.names.intern(features)))
+            }
+            Attribute::TargetClones => {
+                let targets = self.joined_strings(parsed);
+                Some(DeclAttribute::TargetClones(self.unit.names.intern(targets)))
             }
             Attribute::AllocSize => {
                 let argument = |position| u16::try_from(self.integer_argument(parsed, position)? - 1).ok();
@@ -172,8 +183,8 @@ impl Parser<'_> {
             (Attribute::TransparentUnion, Storage::Parameter) => {}
             (Attribute::Common, Storage::Static) => self.notes[decl].traits |= Traits::COMMON,
             (Attribute::Nocommon, Storage::Static) => self.notes[decl].traits |= Traits::NOT_COMMON,
-            (Attribute::Noinit, Storage::Static) => {
-                let section = self.unit.names.intern(".noinit");
+            (Attribute::Noinit | Attribute::Persistent, Storage::Static) => {
+                let section = self.unit.names.intern(format!(".{}", parsed.attribute.name()));
                 self.add_attribute(decl, DeclAttribute::Section(section));
             }
             (Attribute::TlsModel, Storage::Thread(_)) => {

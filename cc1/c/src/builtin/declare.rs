@@ -87,7 +87,11 @@ impl Parser<'_> {
     }
 
     fn builtin_named(&self, decl: Decl) -> Option<BuiltinName> {
-        let found = Builtin::find(self.unit.names.bytes(self.unit[decl].name?), &self.unit.options);
+        let found = Builtin::find(
+            self.unit.names.bytes(self.unit[decl].name?),
+            &self.unit.options,
+            self.unit.target.architecture,
+        );
         // A program that declares an atomic builtin means libatomic's function, whose parameters differ.
         found.filter(|found| !found.builtin.flags().intersects(BuiltinFlags::SYNTAX | BuiltinFlags::EXACT))
     }
@@ -219,6 +223,7 @@ impl Parser<'_> {
             "unsigned" => Type::UNSIGNED,
             "long" => Type::LONG,
             "llong" => Type::LONG_LONG,
+            "ullong" => self.unit.types.with_sign(Type::LONG_LONG, false),
             "double" => Type::DOUBLE,
             "ldouble" => Type::LONG_DOUBLE,
             "size" => self.types().size_type,

@@ -99,6 +99,11 @@ impl Parser<'_> {
                 self.unit[decl].flags |= DeclFlags::INLINE_ONLY;
                 return;
             }
+            let (options, is_inline) = (&self.unit.options, self.unit[decl].flags.contains(DeclFlags::INLINE));
+            let is_kept = if is_inline { options.keep_inline_functions } else { options.keep_static_functions };
+            if is_kept && linkage == Linkage::Internal && !self.unit[decl].flags.contains(DeclFlags::ALWAYS_INLINE) {
+                self.unit[decl].flags |= DeclFlags::USED;
+            }
         } else if linkage != Linkage::None && !self.has_trait(decl, Traits::HAS_DEFINITION) {
             // 6.9.2p2
             if let TypeKind::Array { element, length: ArrayLength::Unknown } = self.types().kind(ty) {

@@ -78,7 +78,8 @@ impl Parser<'_> {
 
     fn undeclared_identifier(&mut self, name: Symbol) -> Parsed<Operand> {
         let location = self.advance();
-        let builtin = Builtin::find(self.unit.names.bytes(name), &self.unit.options).filter(|found| !found.plain);
+        let builtin = Builtin::find(self.unit.names.bytes(name), &self.unit.options, self.unit.target.architecture)
+            .filter(|found| !found.plain);
         if let Some(found) = builtin {
             if found.builtin.flags().contains(BuiltinFlags::SYNTAX) {
                 return self

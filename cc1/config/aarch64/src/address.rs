@@ -1,4 +1,4 @@
-//! Addressing modes, and the addresses of symbols in the small code model.
+//! Addressing modes, and the addresses of symbols.
 
 use xgcc_gimple::TlsModel;
 use xgcc_rtl::{Address, Anchor, Emitter, Mode, Operand, Optab, RegSet, Stability, SymbolReference};
@@ -7,8 +7,9 @@ use crate::description::{THREAD_POINTER, TLS_DESCRIPTOR, TLS_INITIAL_EXEC, TLS_L
 use crate::immediate::is_addend;
 use crate::registers::GENERAL;
 
-/// The one value of [`Address::relocation`]: the symbol's entry in the global offset table.
+/// The values of [`Address::relocation`]: the symbol's entry in the global offset table, and its address in 64 bits.
 const GOT_ENTRY: u8 = 1;
+pub const FAR: u8 = 2;
 const LARGEST_SYMBOL_OFFSET: u32 = 1 << 20;
 
 pub fn is_legitimate(address: &Address, mode: Mode) -> bool {
@@ -36,6 +37,9 @@ pub fn of_symbol(emitter: &mut Emitter, symbol: SymbolReference) -> Address {
     let plain = Address::of(symbol.anchor);
     let address = match symbol.tls_model {
         Some(model) => of_thread_local(emitter, Operand::Address(plain), model),
+        None if symbol.is_far && !emitter.context.options.is_position_independent() => {
+            return Address { relocation: FAR, ..plain };
+        }
         None if symbol.binds_locally || !emitter.context.options.is_position_independent() && !symbol.is_weak => {
             return plain;
         }

@@ -13,7 +13,7 @@ mod variadic;
 pub mod description {
     use xgcc_rtl::description::*;
 
-    use crate::address::{can_pair, can_step, is_base_alone, put_lower_first, undo_step};
+    use crate::address::{FAR, can_pair, can_step, is_base_alone, put_lower_first, undo_step};
     use crate::immediate::{is_addend, is_bit_pattern, is_one_move, move_by_halfwords};
     use crate::registers::{GENERAL, VECTOR};
 
@@ -69,7 +69,7 @@ impl Target for AArch64 {
     }
 
     fn callee(&self, emitter: &mut Emitter, symbol: SymbolReference) -> Operand {
-        let is_direct = symbol.binds_locally || emitter.context.options.use_plt;
+        let is_direct = symbol.binds_locally || symbol.allows_plt;
         Operand::Address(if is_direct { Address::of(symbol.anchor) } else { address::of_symbol(emitter, symbol) })
     }
 

@@ -25,6 +25,8 @@ pub static REGISTERS: Registers = Registers {
         ALLOCATABLE,
     ]),
     call_clobbered: CALL_CLOBBERED,
+    arguments: RegSet::range(X0, X8).union(RegSet::range(V0, V7)),
+    results: RegSet::range(X0, Reg::new(1)).union(RegSet::range(V0, Reg::new(V0.number() + 3))),
     stack_pointer: SP,
     frame_pointer: FP,
     link: Some(LR),

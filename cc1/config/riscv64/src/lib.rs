@@ -68,7 +68,7 @@ impl Target for RiscV64 {
     }
 
     fn callee(&self, emitter: &mut Emitter, symbol: SymbolReference) -> Operand {
-        let is_direct = symbol.binds_locally || emitter.context.options.use_plt;
+        let is_direct = symbol.binds_locally || symbol.allows_plt;
         Operand::Address(if is_direct { Address::of(symbol.anchor) } else { address::of_symbol(emitter, symbol) })
     }
 

@@ -30,6 +30,8 @@ pub static REGISTERS: Registers = Registers {
         ALLOCATABLE,
     ]),
     call_clobbered: ARGUMENTS.union(TEMPORARIES).union(FLOAT_TEMPORARIES),
+    arguments: ARGUMENTS,
+    results: RegSet::of(&[A0, Reg::new(A0.number() + 1), FA0, Reg::new(FA0.number() + 1)]),
     stack_pointer: SP,
     frame_pointer: S0,
     link: Some(RA),

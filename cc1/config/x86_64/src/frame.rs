@@ -3,7 +3,7 @@
 
 use xgcc_rtl::{Address, Cfi, Emitter, FrameLayout, FrameRequest, Mode, Operand, Options, Reg};
 
-use crate::description::{ADDDI3, BP, LEAVE, POP, PUSH, R11, SP, SUBDI3};
+use crate::description::{ADDDI3, ANDDI3, BP, LEAVE, POP, PUSH, R11, SP, SUBDI3};
 
 /// So many bytes below the stack pointer are safe from signal handlers.
 const RED_ZONE: u32 = 128;
@@ -17,6 +17,10 @@ pub fn lay_out(frame: &FrameRequest, options: &Options) -> FrameLayout {
         false if options.red_zone && locals - pushed <= RED_ZONE => pushed,
         false => locals,
     };
+    if frame.realigns {
+        let adjustment = frame.local_bytes.next_multiple_of(16) + frame.outgoing_bytes;
+        return FrameLayout { base: SP, locals_offset: frame.outgoing_bytes as i32, incoming_offset: 16, adjustment };
+    }
     let (base, depth) = if frame.has_frame_pointer { (BP, 16) } else { (SP, bottom as i32) };
     FrameLayout { base, locals_offset: depth - locals as i32, incoming_offset: depth, adjustment: bottom - pushed }
 }
@@ -41,7 +45,10 @@ pub fn prologue(emitter: &mut Emitter, frame: &FrameRequest, layout: &FrameLayou
             emitter.cfi(Cfi::FrameAddress(BP, depth));
         }
     }
-    if emitter.context.options.probes_frame_of(layout.adjustment) {
+    if frame.realigns {
+        emitter.push(ANDDI3, &[SP.into(), SP.into(), (-16).into()]);
+    }
+    if frame.realigns || emitter.context.options.probes_frame_of(layout.adjustment) {
         emitter.allocate_frame(layout.adjustment, R11, (!frame.has_frame_pointer).then_some(layout.incoming_offset));
     } else if layout.adjustment != 0 {
         emitter.push(SUBDI3, &[SP.into(), SP.into(), i64::from(layout.adjustment).into()]);
@@ -51,7 +58,7 @@ pub fn prologue(emitter: &mut Emitter, frame: &FrameRequest, layout: &FrameLayou
 
 pub fn epilogue(emitter: &mut Emitter, frame: &FrameRequest, layout: &FrameLayout) {
     let mut depth = pushed_bytes(frame) as i32;
-    let has_moved = layout.adjustment != 0 || frame.is_dynamic;
+    let has_moved = layout.adjustment != 0 || frame.is_dynamic || frame.realigns;
     if has_moved && frame.has_frame_pointer && frame.saved.is_empty() {
         emitter.push(LEAVE, &[]);
         return emitter.cfi(Cfi::FrameAddress(SP, 8));

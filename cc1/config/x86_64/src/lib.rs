@@ -14,6 +14,7 @@ mod vector;
 pub mod description {
     use xgcc_rtl::description::*;
 
+    use crate::address::{FAR_ABSOLUTE, FAR_GOT_ENTRY, FAR_RELATIVE};
     use crate::registers::{GENERAL, SSE, X87};
     use crate::vector::{avx, avx2, is_in_sse2, multiply_vectors, sse4_1};
     use crate::{magnitude_mask, sign_mask};
@@ -24,8 +25,8 @@ pub mod description {
 use xgcc_gimple::{Module, Passing, Signature, Type};
 use xgcc_rtl::description::Description;
 use xgcc_rtl::{
-    Address, CallLayout, Emitter, FrameLayout, FrameRequest, Isa, Mode, Operand, Options, Permutation, Printer, Reg,
-    RegSet, Registers, SymbolReference, Syntax, Target,
+    Address, CallLayout, CodeModel, Emitter, FrameLayout, FrameRequest, Isa, Mode, Operand, Options, Permutation,
+    Printer, Reg, RegSet, Registers, SymbolReference, Syntax, Target,
 };
 use xgcc_support::Convention;
 
@@ -62,8 +63,8 @@ impl Target for X86_64 {
         }
     }
 
-    fn is_legitimate_address(&self, address: &Address, _: Mode, options: &Options) -> bool {
-        address::is_legitimate(address, options)
+    fn is_legitimate_address(&self, address: &Address, mode: Mode, options: &Options) -> bool {
+        address::is_legitimate(address, mode, options)
     }
 
     fn symbol_address(&self, emitter: &mut Emitter, symbol: SymbolReference) -> Address {
@@ -71,7 +72,7 @@ impl Target for X86_64 {
     }
 
     fn callee(&self, emitter: &mut Emitter, symbol: SymbolReference) -> Operand {
-        address::callee(symbol, emitter.context.options)
+        address::callee(emitter, symbol)
     }
 
     fn lay_out_call(&self, signature: &Signature, module: &Module, isa: Isa) -> CallLayout {
@@ -134,10 +135,15 @@ impl Target for X86_64 {
     }
 
     fn print_punctuation(&self, printer: &mut Printer, letter: u8) -> bool {
-        if letter == b'v' && vector::avx(printer.isa()) {
-            printer.text.put("v");
-        }
-        letter == b'v'
+        let text = match letter {
+            b'v' if vector::avx(printer.isa()) => "v",
+            b'v' => "",
+            b'@' if printer.context.options.code_model == CodeModel::Kernel => "%gs",
+            b'@' => "%fs",
+            _ => return false,
+        };
+        printer.text.put(text);
+        true
     }
 
     fn permute(&self, emitter: &mut Emitter, permutation: &Permutation) -> Option<Operand> {

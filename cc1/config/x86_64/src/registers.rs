@@ -39,6 +39,8 @@ pub static REGISTERS: Registers = Registers {
     dwarf_number: |register| [0, 2, 1, 3, 7, 6, 4, 5].get(register.number()).copied().unwrap_or(register.number()),
     allocation_order: &ALLOCATION_ORDER,
     call_clobbered: RegSet::of(&[AX, CX, DX, SI, DI, R8, R9, R10, R11, ST0, ST1]).union(SSE),
+    arguments: RegSet::of(&[AX, CX, DX, SI, DI, R8, R9]).union(RegSet::range(XMM0, sse(7))),
+    results: RegSet::of(&[AX, DX, XMM0, XMM1]),
     stack_pointer: SP,
     frame_pointer: BP,
     link: None,

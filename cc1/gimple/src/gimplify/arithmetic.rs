@@ -75,6 +75,16 @@ impl Body<'_, '_> {
             let overflows = self.emit(Code::Overflows(operation, signedness), Type::BOOL, &[left, right]);
             self.rarely(overflows, |body| body.call_library("abort", Type::VOID, &[], CallFlags::NO_RETURN));
         }
+        if matches!(operation, Divide(_) | Remainder(_))
+            && register.is_integral()
+            && self.function.as_integer(right).is_none_or(|divisor| divisor == 0)
+            && self.keeps_fault()
+        {
+            let operands = [left, right].map(|operand| self.concealed(operand));
+            let result = self.emit(Code::Binary(operation), register, &operands);
+            let result = self.concealed(result);
+            return self.reduce(result, ty);
+        }
         let result = self.emit_with(Code::Binary(operation), register, &[left, right], flags);
         self.reduce(result, ty)
     }

@@ -36,7 +36,7 @@ pub(super) struct Body<'g, 'a> {
     pub computed_gotos: Vec<(Block, Value)>,
 }
 
-const INHERITED_FLAGS: [(DeclFlags, FunctionFlags); 11] = [
+const INHERITED_FLAGS: [(DeclFlags, FunctionFlags); 12] = [
     (DeclFlags::ALWAYS_INLINE, FunctionFlags::ALWAYS_INLINE),
     (DeclFlags::NO_INLINE.union(DeclFlags::NO_IPA).union(DeclFlags::NAKED), FunctionFlags::NO_INLINE),
     (DeclFlags::INLINE, FunctionFlags::DECLARED_INLINE),
@@ -46,16 +46,15 @@ const INHERITED_FLAGS: [(DeclFlags, FunctionFlags); 11] = [
     (DeclFlags::NO_IPA.union(DeclFlags::NAKED), FunctionFlags::OPAQUE),
     (DeclFlags::FLATTEN, FunctionFlags::FLATTEN),
     (DeclFlags::ARTIFICIAL, FunctionFlags::ARTIFICIAL),
+    (DeclFlags::FORCE_ALIGN_ARG_POINTER, FunctionFlags::REALIGNS_STACK.union(FunctionFlags::NO_INLINE)),
     (DeclFlags::STACK_PROTECT, FunctionFlags::STACK_PROTECT),
     (DeclFlags::NO_STACK_PROTECTOR, FunctionFlags::NO_STACK_PROTECTOR),
 ];
 
 impl<'g, 'a> Body<'g, 'a> {
-    pub fn lower(shared: &'g mut Gimplifier<'a>, symbol: SymbolId, decl: Decl) -> Function {
+    pub fn new(shared: &'g mut Gimplifier<'a>, function: Function, decl: Decl) -> Self {
         let unit = shared.unit;
-        let definition = unit[decl].function().expect("only functions have bodies");
-        let function = shared.start_function(symbol, decl, &unit[definition.parameters]);
-        let mut body = Body {
+        Body {
             shared,
             decl,
             current: Some(function.entry()),
@@ -70,7 +69,14 @@ impl<'g, 'a> Body<'g, 'a> {
             stack_marks: FxHashMap::default(),
             alloca_count: 0,
             computed_gotos: Vec::new(),
-        };
+        }
+    }
+
+    /// Fills an empty function with the body of `decl`.
+    pub fn lower(shared: &'g mut Gimplifier<'a>, function: Function, decl: Decl) -> Function {
+        let unit = shared.unit;
+        let definition = unit[decl].function().expect("only functions have bodies");
+        let mut body = Body::new(shared, function, decl);
         body.receive_parameters(&unit[definition.parameters]);
         body.instrument("__cyg_profile_func_enter");
         body.statement(definition.body.expect("a definition has a body"));
@@ -206,8 +212,9 @@ impl<'g, 'a> Body<'g, 'a> {
 }
 
 impl Gimplifier<'_> {
-    fn start_function(&mut self, symbol: SymbolId, decl: Decl, parameters: &[Decl]) -> Function {
+    pub(super) fn start_function(&mut self, symbol: SymbolId, decl: Decl) -> Function {
         let (unit, data) = (self.unit, &self.unit[decl]);
+        let parameters = &unit[data.function().expect("only functions have bodies").parameters];
         let declared = unit.types.signature(data.ty).expect("a function has a signature");
         let signature = Signature {
             parameters: parameters.iter().map(|&parameter| self.argument_passing(unit[parameter].ty)).collect(),
@@ -216,9 +223,8 @@ impl Gimplifier<'_> {
             convention: declared.convention,
         };
         let mut function = Function::new(symbol, signature, self.pointer_type, data.location);
-        for (declared, flag) in INHERITED_FLAGS {
-            function.flags.set(flag, data.flags.intersects(declared));
-        }
+        let inherited = INHERITED_FLAGS.iter().filter(|(declared, _)| data.flags.intersects(*declared));
+        function.flags = inherited.map(|&(_, flags)| flags).collect();
         function.features = self.features_of(decl);
         function
     }

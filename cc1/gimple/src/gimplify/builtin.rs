@@ -16,6 +16,9 @@ impl Body<'_, '_> {
             self.given_chain = Some(self.scalar(arguments[1]));
             return self.operand(arguments[0]);
         }
+        if let Some(instruction) = builtin.instruction(self.unit.target.architecture) {
+            return self.fixed_instruction(instruction, ty);
+        }
         if self.unit.types.is_void(ty) {
             self.builtin_for_effect(builtin, arguments);
             return Operand::Void;
@@ -44,6 +47,11 @@ impl Body<'_, '_> {
             ReturnAddress => self.emit(Code::ReturnAddress(self.constant_argument(arguments, 0, 0)), result, &[]),
             DwarfCfa => self.emit(Code::CanonicalFrameAddress, result, &[]),
             StackSave => self.emit(Code::StackSave, result, &[]),
+            ApplyArgs => {
+                self.function.flags |= FunctionFlags::SAVES_ARGUMENTS | FunctionFlags::OPAQUE;
+                self.emit(Code::SavedArguments, result, &[])
+            }
+            Apply => self.untyped_call(arguments),
             Setjmp => {
                 self.function.flags |= FunctionFlags::CALLS_SETJMP;
                 self.emit_on(Code::SetJump, result, arguments)
@@ -82,6 +90,10 @@ impl Body<'_, '_> {
             Unreachable => Code::Unreachable,
             Trap => Code::Trap,
             Longjmp => Code::LongJump,
+            Return => {
+                self.function.flags |= FunctionFlags::OPAQUE;
+                Code::UntypedReturn
+            }
             StackRestore => Code::StackRestore,
             Prefetch => {
                 let write = self.constant_argument(arguments, 1, 0) != 0;

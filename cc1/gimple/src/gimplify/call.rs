@@ -166,6 +166,19 @@ impl Body<'_, '_> {
         self.emit_call(CallSite { signature, flags }, &operands)
     }
 
+    /// `__builtin_apply`. The optimiser must not learn the callee, whose parameters are not the call's.
+    pub fn untyped_call(&mut self, arguments: &[Expr]) -> Value {
+        let mut operands: Operands = arguments.iter().map(|&argument| self.scalar(argument)).collect();
+        let result = self.new_slot(Code::UNTYPED_RESULT_BYTES, 16);
+        operands[0] = self.concealed(operands[0]);
+        operands.push(result);
+        let passing = |&operand: &Value| (Passing::Scalar(Extension::None), self.function[operand].ty);
+        let signature =
+            Signature::new(operands[1..].iter().map(passing).collect(), (Passing::Scalar(Extension::None), Type::VOID));
+        self.emit_call(CallSite { signature, flags: CallFlags::UNTYPED }, &operands);
+        result
+    }
+
     pub fn variable_argument(&mut self, list: Expr, ty: tree::Type) -> Operand {
         let (list, pointer) = (self.scalar(list), self.pointer_type);
         let (passing, scalar) = self.argument_passing(ty);

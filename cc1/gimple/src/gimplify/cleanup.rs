@@ -61,6 +61,19 @@ impl<'a> Body<'_, 'a> {
         self.unit.options.exceptions && self.regions_around(self.cleanup).any(is_call)
     }
 
+    /// Whether an operation that may fault must happen just where it is written. It has no landing pad, so the
+    /// function stays a call, which its callers can give one.
+    pub fn keeps_fault(&mut self) -> bool {
+        if self.unit.options.non_call_exceptions {
+            if self.needs_landing_pad() {
+                self.error("with '-fnon-call-exceptions', an operation that may fault is not supported within the scope of a cleanup");
+            }
+            self.function.flags |= FunctionFlags::NO_INLINE | FunctionFlags::OPAQUE;
+            self.emit(Code::Fence(MemoryOrder::Relaxed), Type::VOID, &[]);
+        }
+        self.unit.options.non_call_exceptions
+    }
+
     /// Ends the block after a call that may throw, and goes on where it returns.
     pub fn add_landing_pad(&mut self) {
         let (source, normal) = (self.leave_block(), self.new_block());

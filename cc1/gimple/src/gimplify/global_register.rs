@@ -31,6 +31,15 @@ impl Body<'_, '_> {
         self.emit(Code::Asm(id), Type::VOID, operands)
     }
 
+    /// The same value, of which the optimiser knows nothing. It is computed even if it is not used.
+    pub fn concealed(&mut self, value: Value) -> Value {
+        let ty = self.function[value].ty;
+        let slot = self.new_slot(ty.bytes().into(), ty.bytes());
+        let access = Access { volatility: Volatility::Volatile, ..Access::untyped(ty.bytes()) };
+        self.store(slot, access, value);
+        self.load(ty, slot, access)
+    }
+
     fn named_register(&self, name: Symbol) -> AsmPlace {
         AsmPlace::Register(self.unit.names.text(name).into())
     }

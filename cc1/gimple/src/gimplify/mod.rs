@@ -13,6 +13,7 @@ mod body;
 mod builtin;
 mod call;
 mod cleanup;
+mod clones;
 mod complex;
 mod condition;
 mod expression;
@@ -119,7 +120,8 @@ impl<'a> Gimplifier<'a> {
 
     fn define_function(&mut self, symbol: SymbolId, decl: Decl) {
         ice::set_function(&*self.program.module.symbols[symbol].name);
-        let function = Body::lower(self, symbol, decl);
+        let function = self.start_function(symbol, decl);
+        let function = Body::lower(self, function, decl);
         self.program.functions.push(function);
     }
 }

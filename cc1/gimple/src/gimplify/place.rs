@@ -78,7 +78,8 @@ impl Body<'_, '_> {
                 Place::new(self.function.address(AddressBase::Symbol(symbol), 0), unit[literal].character_size.into())
             }
             ExprKind::Deref(pointer) => {
-                Place { path: Path::Whole, ..Place::new(self.scalar(pointer), unit.types.alignment(ty)) }
+                let is_volatile = !unit.types.is_function(ty) && self.keeps_fault();
+                Place { path: Path::Whole, is_volatile, ..Place::new(self.scalar(pointer), unit.types.alignment(ty)) }
             }
             ExprKind::Member { record, field } => self.member(record, field),
             ExprKind::Index { array, index } => self.element(array, index, self.size_of(ty)),

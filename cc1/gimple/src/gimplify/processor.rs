@@ -1,11 +1,13 @@
 //! What depends on the processor: the features that a function may use, and questions about the one that runs it.
 
 use rustc_hash::FxHashMap;
-use xgcc_support::{Builtin, CpuFeatures, Diagnostic, processor_model};
+use xgcc_support::processor_model::{self, ProcessorFact};
+use xgcc_support::{Builtin, BuiltinInstruction, CpuFeatures, Diagnostic};
 use xgcc_tree::{Anchor, Decl, DeclAttribute, Expr};
 
 use super::Gimplifier;
 use super::body::Body;
+use super::expression::Operand;
 use crate::*;
 
 impl Gimplifier<'_> {
@@ -63,17 +65,45 @@ impl Body<'_, '_> {
             self.error(format!("'{name}' is not a valid argument of '__builtin_{}'", builtin.name()));
             return self.function.undefined(result);
         };
+        if builtin == Builtin::CpuIs {
+            let is_equal = self.is_processor(&fact);
+            return self.resize(is_equal, result, Signedness::Unsigned);
+        }
+        let bit = self.processor_feature(&fact);
+        // The answer is positive.
+        self.binary_constant(BinaryOperation::ShiftRight(Signedness::Unsigned), bit, (fact.number >> 31).into())
+    }
+
+    pub fn is_processor(&mut self, identity: &ProcessorFact) -> Value {
+        let word = self.word_of_model(identity);
+        self.compare_constant(Condition::Eq, word, identity.number.into())
+    }
+
+    /// The feature's bit, in its place.
+    pub fn processor_feature(&mut self, feature: &ProcessorFact) -> Value {
+        let word = self.word_of_model(feature);
+        self.binary_constant(BinaryOperation::And, word, feature.number.into())
+    }
+
+    fn word_of_model(&mut self, fact: &ProcessorFact) -> Value {
         let symbol = self.library_symbol(fact.variable);
         self.program.module.symbols[symbol].flags -= SymbolFlags::FUNCTION;
         let address = self.function.address(AddressBase::Symbol(symbol), (fact.word * 4).into());
-        let word = self.load(Type::I32, address, Access::untyped(4));
-        if builtin == Builtin::CpuIs {
-            let is_equal = self.compare_constant(Condition::Eq, word, fact.number.into());
-            return self.resize(is_equal, result, Signedness::Unsigned);
-        }
-        let bit = self.binary_constant(BinaryOperation::And, word, fact.number.into());
-        // The answer is positive.
-        self.binary_constant(BinaryOperation::ShiftRight(Signedness::Unsigned), bit, (fact.number >> 31).into())
+        self.load(Type::I32, address, Access::untyped(4))
+    }
+
+    pub fn fixed_instruction(&mut self, instruction: BuiltinInstruction, ty: xgcc_tree::Type) -> Operand {
+        let result = instruction.result.map(|constraint| (constraint, self.register_type(ty)));
+        let output =
+            |(constraint, ty): (&str, _)| AsmOutput { constraint: constraint.into(), place: AsmPlace::Value, ty };
+        let asm = Asm {
+            template: instruction.template.as_bytes().into(),
+            outputs: result.map(output).into_iter().collect(),
+            clobbers: instruction.clobber.map(Into::into).into_iter().collect(),
+            ..Asm::barrier()
+        };
+        let statement = self.empty_asm(asm, &[]);
+        result.map_or(Operand::Void, |(_, ty)| Operand::Register(self.emit(Code::AsmOutput(0), ty, &[statement])))
     }
 
     fn string_argument(&self, argument: Expr) -> String {

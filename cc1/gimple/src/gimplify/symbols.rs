@@ -112,6 +112,8 @@ impl<'a> Gimplifier<'a> {
         result.flags.set(SymbolFlags::FUNCTION, data.function().is_some());
         result.flags.set(SymbolFlags::READ_ONLY, data.flags.contains(DeclFlags::READ_ONLY));
         result.flags.set(SymbolFlags::USED, data.flags.intersects(DeclFlags::USED | DeclFlags::RETAIN));
+        result.flags.set(SymbolFlags::RETAINED, data.flags.contains(DeclFlags::RETAIN));
+        result.flags.set(SymbolFlags::NO_PLT, data.flags.contains(DeclFlags::NO_PLT));
         result.linkage = linkage_of(data);
         result.visibility = visibility_of(data);
         result.tls_model = tls_model_of(data);
@@ -135,6 +137,7 @@ impl<'a> Gimplifier<'a> {
         let indirection = unit[unit[decl].attributes].iter().find_map(|&attribute| match attribute {
             DeclAttribute::Alias(other) => Some(Definition::Alias(self.symbol(other))),
             DeclAttribute::Ifunc(resolver) => Some(Definition::Indirect(self.symbol(resolver))),
+            DeclAttribute::TargetClones(list) => Some(Definition::Indirect(self.define_clones(symbol, decl, list))),
             DeclAttribute::WeakReference(name) => Some(self.weak_reference(name)),
             _ => None,
         });

@@ -89,7 +89,11 @@ fn has_private_frame(function: &Function, context: &Context) -> bool {
     let shows_frame = |value: Value| {
         matches!(
             function[value].code,
-            Code::Alloca(_) | Code::VaStart | Code::FrameAddress(_) | Code::CanonicalFrameAddress
+            Code::Alloca(_)
+                | Code::VaStart
+                | Code::SavedArguments
+                | Code::FrameAddress(_)
+                | Code::CanonicalFrameAddress
         )
     };
     !function.flags.intersects(FunctionFlags::CALLS_SETJMP | FunctionFlags::NAKED)

@@ -20,6 +20,7 @@ impl Folder<'_> {
         Some(match (operation, self.node(left), self.node(right)) {
             (_, Constant(_), Constant(_)) => return None,
             (Add | Multiply, Constant(_), _) => self.binary(operation, right, left),
+            (Add | Subtract | Multiply | Divide(_), ..) if self.context.options.signaling_nans => return None,
             (Multiply | Divide(_), _, Constant(c)) if c == number(1) => left,
             (Multiply, _, Constant(c)) if c == number(-1) => self.unary(Negate, left),
             (Multiply, _, Constant(c)) if c == number(2) => self.binary(Add, left, left),
@@ -67,6 +68,9 @@ impl Folder<'_> {
     }
 
     pub(super) fn fold_float_conversion(&mut self, conversion: Conversion, ty: Type, operand: Value) -> Option<Value> {
+        if self.context.options.signaling_nans {
+            return None;
+        }
         if let Some(narrow) = self.before_widening(operand).filter(|&narrow| self.ty(narrow) != Type::F16) {
             return Some(if self.ty(narrow) == ty {
                 narrow

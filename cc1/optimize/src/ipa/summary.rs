@@ -28,7 +28,7 @@ impl Summary {
     pub fn of(function: &Function) -> Summary {
         let statements = || function.blocks().flat_map(|block| function.statements(block));
         let obstacles = statements().map(|value| match function[value].code {
-            Code::VaStart | Code::LongJump => Inlining::Impossible,
+            Code::VaStart | Code::LongJump | Code::SavedArguments | Code::UntypedReturn => Inlining::Impossible,
             Code::Alloca(_) | Code::FrameAddress(_) | Code::ReturnAddress(_) | Code::CanonicalFrameAddress => {
                 Inlining::OnlyIfForced
             }

@@ -77,6 +77,8 @@ spelled! {
         /// Operands: `SI` result, register that holds the buffer's address. It clobbers every register.
         SetJump = "builtin_setjmp",
         LongJump = "builtin_longjmp",
+        /// Moves the results that are on a register stack to the memory at its operand, and back.
+        SaveRegisterStack = "save_register_stack", RestoreRegisterStack = "restore_register_stack",
         Nop = "nop",
 
         /// Stores the stack protector's guard in its operand; gives a word that is zero if its operand still has it.

@@ -2,7 +2,7 @@
 
 use xgcc_gimple::{Definition, Linkage, SymbolFlags, SymbolId, TlsModel};
 
-use crate::{Address, Anchor, Emitter, Mode, Operand, Optab, Position, Reg, Stability, SymbolReference};
+use crate::{Address, Anchor, CodeModel, Emitter, Mode, Operand, Optab, Position, Reg, Stability, SymbolReference};
 
 impl Emitter<'_> {
     pub fn is_legitimate(&self, address: &Address, mode: Mode) -> bool {
@@ -147,6 +147,8 @@ impl Emitter<'_> {
                 Definition::WeakReference(_) => true,
                 _ => false,
             },
+            is_far: self.context.options.code_model.is_far(data),
+            allows_plt: self.context.options.use_plt && !data.flags.contains(SymbolFlags::NO_PLT),
             tls_model: data.tls_model.map(|allowed| allowed.max(needed).max(self.context.options.tls_model)),
         }
     }
@@ -163,6 +165,15 @@ impl Emitter<'_> {
             names.len() - 1
         });
         let anchor = Anchor::Runtime(number as u32);
-        SymbolReference { anchor, binds_locally: false, is_function: true, is_weak: false, tls_model: None }
+        let is_far = self.context.options.code_model == CodeModel::Large;
+        SymbolReference {
+            anchor,
+            binds_locally: false,
+            is_function: true,
+            is_weak: false,
+            is_far,
+            allows_plt: self.context.options.use_plt,
+            tls_model: None,
+        }
     }
 }

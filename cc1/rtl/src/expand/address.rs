@@ -7,6 +7,10 @@ use super::Expander;
 use super::demand::{Demand, as_displaced, as_scaled};
 use crate::{Address, Anchor, Operand, Optab};
 
+/// Once slots fill this much of a frame, any further one that is not small is allocated below it, as by `alloca`.
+const ROOM_FOR_SLOTS: u64 = 1 << 29;
+const LARGEST_SMALL_SLOT: u64 = 64;
+
 impl Expander<'_> {
     /// The address of an access of this many bytes. It may still be more than the target takes.
     pub(super) fn access_address(&mut self, pointer: Value, access: Access, bytes: u32) -> Address {
@@ -75,10 +79,21 @@ impl Expander<'_> {
         *self.slots[slot].get_or_insert_with(|| Address::slot(self.emitter.body.new_slot(data.size, data.align)))
     }
 
-    /// Gives each slot that needs more alignment than the stack has a pointer into a larger one.
-    pub(super) fn align_slots(&mut self) {
-        for (slot, data) in &self.function.slots {
-            if data.host.is_none() && data.align > self.emitter.context.registers.stack_alignment {
+    /// Gives a pointer to each slot that needs more alignment than the stack has, or lies beyond the reach of offsets.
+    pub(super) fn place_unusual_slots(&mut self) {
+        let mut room = ROOM_FOR_SLOTS;
+        for (slot, data) in self.function.slots.iter().filter(|(_, data)| data.host.is_none()) {
+            if data.size > room.max(LARGEST_SMALL_SLOT) {
+                let Ok(size) = i64::try_from(data.size) else {
+                    return self.emitter.error("total size of local objects is too large");
+                };
+                let size = self.emitter.copy(self.emitter.word(), size.into());
+                let start = self.alloca(size, data.align);
+                self.slots[slot] = Some(self.emitter.pointee(start));
+                continue;
+            }
+            room = room.saturating_sub(data.size);
+            if data.align > self.emitter.context.registers.stack_alignment {
                 self.slots[slot] = Some(self.aligned_area(data.size, data.align));
             }
         }

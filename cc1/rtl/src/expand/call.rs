@@ -11,17 +11,16 @@ impl Expander<'_> {
         let (function, context, word) = (self.function, self.emitter.context, self.emitter.word());
         let layout = std::mem::take(&mut self.layout);
         // Every register is read before anything else can disturb it.
+        if function.flags.contains(FunctionFlags::SAVES_ARGUMENTS) {
+            self.saved_arguments = Some(self.save_arguments());
+        }
         let fetched: Vec<_> = layout.arguments.iter().map(|placement| self.emitter.fetch_parts(placement)).collect();
         let result_pointer = layout.result.by_reference.then(|| self.emitter.fetch_parts(&layout.result)[0]);
         self.preserved = layout
             .also_preserved
             .iter()
             .map(|register| {
-                let mode = if context.target.register_class(word, self.emitter.body.isa).contains(register) {
-                    word
-                } else {
-                    Mode::V2DI
-                };
+                let mode = self.whole_mode(register);
                 (mode, register, self.emitter.copy(mode, register.into()))
             })
             .collect();
@@ -106,6 +105,10 @@ impl Expander<'_> {
             (&site.signature, &context.target.lay_out_call(&site.signature, context.module, function.features));
         let (&callee, rest) = function.operands(value).split_first().expect("a call has a callee");
         let (arguments, extra) = rest.split_at(signature.parameters.len());
+        if site.flags.contains(CallFlags::UNTYPED) {
+            self.untyped_call(function.operands(value));
+            return true;
+        }
         let mut values = SmallVec::<[Argument; 6]>::new();
         for (&argument, (passing, _)) in arguments.iter().zip(&signature.parameters) {
             values.push(match passing {

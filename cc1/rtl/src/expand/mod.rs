@@ -14,6 +14,7 @@ mod demand;
 mod stack;
 mod statement;
 mod switch;
+mod untyped;
 mod vector;
 
 use cranelift_entity::{EntityRef, SecondaryMap};
@@ -33,6 +34,7 @@ use demand::Demand;
 pub fn expand(function: &Function, context: &Context) -> Body {
     let mut body = Body::new(function.symbol, function.flags, function.location, function.features);
     body.operands.reserve(function.value_count() * 2);
+    body.frame.needs_frame_pointer |= function.flags.contains(FunctionFlags::REALIGNS_STACK);
     let order = function.reverse_postorder();
     let blocks = create_blocks(&mut body, function, &order, context);
     let entry = blocks[function.entry()].expect("the entry is reachable");
@@ -44,7 +46,7 @@ pub fn expand(function: &Function, context: &Context) -> Body {
     if !function.flags.contains(FunctionFlags::NAKED) {
         expander.receive_parameters();
     }
-    expander.align_slots();
+    expander.place_unusual_slots();
     order.iter().for_each(|&block| expander.expand_block(block));
     if body.isa.contains(Isa::GENERAL_REGISTERS_ONLY) {
         refuse_floating_point(&mut body);
@@ -108,6 +110,7 @@ struct Expander<'a> {
     asm_outputs: FxHashMap<(Value, u32), Argument>,
     result_address: Option<Address>,
     variadic_area: Option<Address>,
+    saved_arguments: Option<Address>,
     /// The values at entry of [`CallLayout::also_preserved`].
     preserved: crate::emit::RegisterLoads,
 }
@@ -138,6 +141,7 @@ impl<'a> Expander<'a> {
             asm_outputs: FxHashMap::default(),
             result_address: None,
             variadic_area: None,
+            saved_arguments: None,
             preserved: Default::default(),
         }
     }

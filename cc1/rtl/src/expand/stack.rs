@@ -11,9 +11,14 @@ impl Expander<'_> {
         let (operands, registers) = (function.operands(value), context.registers);
         match function[value].code {
             Code::ResultAddress => return self.result_address.map(Operand::Address),
+            Code::SavedArguments => return self.saved_arguments.map(Operand::Address),
+            Code::UntypedReturn => self.untyped_return(operands[0]),
             Code::ExceptionPointer => return Some(self.emitter.copy(word, registers.exception_pointer.into())),
             Code::StackSave => return Some(self.emitter.copy(word, registers.stack_pointer.into())),
-            Code::Alloca(align) => return Some(self.alloca(operands[0], align)),
+            Code::Alloca(align) => {
+                let size = self.operand(operands[0]);
+                return Some(self.alloca(size, align));
+            }
             Code::FrameAddress(depth) => return Some(self.frame_address(depth)),
             Code::ReturnAddress(depth) => {
                 let frame = self.frame_address(depth);
@@ -56,8 +61,7 @@ impl Expander<'_> {
         None
     }
 
-    fn alloca(&mut self, size: Value, align: u32) -> Operand {
-        let size = self.operand(size);
+    pub(super) fn alloca(&mut self, size: Operand, align: u32) -> Operand {
         let (word, emitter) = (self.emitter.word(), &mut self.emitter);
         let registers = emitter.context.registers;
         let stack_alignment = i64::from(registers.stack_alignment);

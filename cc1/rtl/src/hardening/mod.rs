@@ -43,6 +43,7 @@ impl Hardening {
             "stack-protector-strong" => self.stack_protector = StackProtector::AnyBuffers,
             "stack-protector-all" => self.stack_protector = StackProtector::All,
             "stack-clash-protection" => self.probes_stack = on,
+            "stack-check" | "stack-check=generic" | "stack-check=specific" => self.probes_stack |= on,
             _ if let Some(kind) = name.strip_prefix("cf-protection") => {
                 self.marks_branch_targets = on && matches!(kind, "" | "=full" | "=branch");
                 self.protects_returns = on && matches!(kind, "" | "=full" | "=return");

@@ -69,7 +69,8 @@ fn output_symbol(text: &mut Text, symbol: &SymbolData, context: &Context) {
         }
         Definition::Variable(variable) if symbol.linkage == Linkage::Common => {
             section::declare(text, symbol, "");
-            text.directive(".comm", name).put(",").put(variable.size).put(",").put(symbol.align).end_line();
+            let directive = if context.options.code_model.sets_apart(symbol) { ".largecomm" } else { ".comm" };
+            text.directive(directive, name).put(",").put(variable.size).put(",").put(symbol.align).end_line();
         }
         Definition::Variable(variable) => {
             section::switch_to_section_of(text, symbol, context);

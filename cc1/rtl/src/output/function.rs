@@ -7,7 +7,7 @@ use xgcc_gimple::FunctionFlags;
 
 use super::unwind::Unwinder;
 use super::{LocalLabel, Printer, Text, data_directive, section};
-use crate::{Body, CFI, Context, Exit, Operand};
+use crate::{Body, CFI, CodeModel, Context, Exit, Operand};
 
 /// Errors in inline assembly are added to the body's diagnostics. A body that has any gives no text.
 pub fn output_function(body: &mut Body, context: &Context) -> Vec<u8> {
@@ -23,9 +23,9 @@ pub fn output_function(body: &mut Body, context: &Context) -> Vec<u8> {
     let name = &*context.module.symbols[body.symbol].name;
     unwinder.end(&mut printer.text);
     printer.text.directive(".size", name).put(", .-").put(name).end_line();
-    unwinder.call_site_table(&mut printer.text);
     printer.jump_tables();
     printer.constant_pool();
+    unwinder.call_site_table(&mut printer.text);
     context.needs_executable_stack.fetch_or(body.frame.holds_code, Ordering::Relaxed);
     context.makes_long_jumps.fetch_or(body.frame.makes_long_jumps, Ordering::Relaxed);
     let Printer { text, errors, .. } = printer;
@@ -80,16 +80,19 @@ impl Printer<'_> {
         }
     }
 
+    /// Whether jump tables and constants follow the function in its section, because any other may be out of reach.
+    fn keeps_data_in_code(&self) -> bool {
+        self.context.options.code_model == CodeModel::Large
+    }
+
     fn jump_tables(&mut self) {
         let body = self.body;
         for (number, table) in body.jump_tables.iter().enumerate() {
             let label = LocalLabel("T", body.symbol, number as u32);
-            section::switch_to_companion(
-                &mut self.text,
-                ".rodata",
-                &self.context.module.symbols[body.symbol],
-                self.context,
-            );
+            if !self.keeps_data_in_code() {
+                let function = &self.context.module.symbols[body.symbol];
+                section::switch_to_companion(&mut self.text, ".rodata", function, self.context);
+            }
             section::align(&mut self.text, 4);
             self.text.put(label).put(":\n");
             for &entry in &table.entries {
@@ -105,8 +108,10 @@ impl Printer<'_> {
     /// Each constant goes in a section whose equal entries the linker merges.
     fn constant_pool(&mut self) {
         for (number, &(mode, bits)) in self.body.pool.iter().enumerate() {
-            let (bytes, text) = (mode.bytes(), &mut self.text);
-            text.directive(".section", ".rodata.cst").put(bytes).put(",\"aM\",@progbits,").put(bytes).end_line();
+            let (bytes, is_in_code, text) = (mode.bytes(), self.keeps_data_in_code(), &mut self.text);
+            if !is_in_code {
+                text.directive(".section", ".rodata.cst").put(bytes).put(",\"aM\",@progbits,").put(bytes).end_line();
+            }
             section::align(text, bytes);
             text.put(LocalLabel("C", self.body.symbol, number as u32)).put(":\n");
             let mut halves = [0, 1, 2, 3].map(|half| (bits[half / 2] >> (half % 2 * 64)) as u64);

@@ -17,6 +17,8 @@ pub fn switch_to_section_of(text: &mut Text, symbol: &SymbolData, context: &Cont
         }
         _ => (".text", "ax", options.function_sections),
     };
+    let is_retained = symbol.flags.contains(SymbolFlags::RETAINED);
+    let is_apart = is_apart || is_retained;
     let name = symbol.section.as_deref().unwrap_or(default);
     if symbol.section.is_none() && !is_apart && matches!(name, ".text" | ".data" | ".bss") {
         return text.put("\t").put(name).end_line();
@@ -26,11 +28,12 @@ pub fn switch_to_section_of(text: &mut Text, symbol: &SymbolData, context: &Cont
         text.put(".").put(&*symbol.name);
     }
     let is_kind = |prefix: &str| name.strip_prefix(prefix).is_some_and(|rest| rest.is_empty() || rest.starts_with('.'));
-    let kinds = [(".bss", "nobits"), (".tbss", "nobits"), (".noinit", "nobits"), (".note", "note")];
+    let kinds =
+        [(".bss", "nobits"), (".lbss", "nobits"), (".tbss", "nobits"), (".noinit", "nobits"), (".note", "note")];
     let arrays = [(".init_array", "init_array"), (".fini_array", "fini_array"), (".preinit_array", "preinit_array")];
     let kind = kinds.into_iter().chain(arrays).find(|kind| is_kind(kind.0)).map_or("progbits", |kind| kind.1);
     let flags = if kind.ends_with("_array") || is_kind(".data") { "aw" } else { flags };
-    text.put(",\"").put(flags).put("\",@").put(kind).end_line();
+    text.put(",\"").put(flags).put(if is_retained { "R" } else { "" }).put("\",@").put(kind).end_line();
 }
 
 /// The name and flags of the section for a variable that names none.
@@ -38,11 +41,17 @@ fn data_section(symbol: &SymbolData, variable: &Variable, context: &Context) -> 
     let has_relocations = !variable.initializer.relocations.is_empty();
     let is_zero =
         !has_relocations && variable.initializer.chunks.iter().all(|chunk| chunk.1.iter().all(|&byte| byte == 0));
+    let by_size = |usual, large| if context.options.code_model.sets_apart(symbol) { large } else { usual };
     match (symbol.tls_model.is_some(), symbol.flags.contains(SymbolFlags::READ_ONLY)) {
         (true, _) => (if is_zero { ".tbss" } else { ".tdata" }, "awT"),
-        (false, true) if has_relocations && context.options.is_position_independent() => (".data.rel.ro", "aw"),
-        (false, true) => (".rodata", "a"),
-        (false, false) => (if is_zero { ".bss" } else { ".data" }, "aw"),
+        (false, true) if has_relocations && context.options.is_position_independent() => {
+            (by_size(".data.rel.ro", ".ldata.rel.ro"), "aw")
+        }
+        (false, true) => (by_size(".rodata", ".lrodata"), "a"),
+        (false, false) => (
+            if is_zero && context.options.zeros_in_bss { by_size(".bss", ".lbss") } else { by_size(".data", ".ldata") },
+            "aw",
+        ),
     }
 }
 
