@@ -68,7 +68,7 @@ fn distcc() {
         std::thread::sleep(std::time::Duration::from_millis(20));
     }
     project.shell(&format!(
-        "DISTCC_DIR=$PWD/state DISTCC_HOSTS={address} DISTCC_FALLBACK=0 distcc $PWD/xgcc -O2 -c main.c -o remote.o
+        "DISTCC_DIR=$PWD DISTCC_HOSTS={address} DISTCC_FALLBACK=0 distcc $PWD/xgcc -O2 -c main.c -o remote.o
          xgcc -O2 -c main.c; cmp main.o remote.o"
     ));
 }

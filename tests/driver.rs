@@ -57,11 +57,11 @@ fn a_source_error_leaves_no_output_and_spares_the_other_sources() {
 #[test]
 fn a_dry_run_shows_the_commands_with_the_inputs_in_order() {
     let project = Project::with(&[("main.c", PROGRAM), ("last.o", "")]);
-    let commands = project.xgcc(&["-###", "-O2", "-funroll-loops", "main.c", "-lone", "-Wl,-x,-y", "last.o"], 0);
+    let commands = project.xgcc(&["-###", "-O2", "-fsched-spec-load", "main.c", "-lone", "-Wl,-x,-y", "last.o"], 0);
     for part in ["xgcc-cpp --tokens", "xgcc-cc1", "xgcc-as", "-O2", ".o -lone -x -y last.o"] {
         assert!(commands.contains(part), "{part} in {commands}");
     }
-    assert!(!commands.contains("unroll"));
+    assert!(!commands.contains("sched"));
     assert_eq!(project.files(), ["last.o", "main.c"]);
 }
 

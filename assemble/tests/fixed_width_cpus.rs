@@ -24,7 +24,7 @@ struct Cpu {
 fn main() {
     let mut trials = Vec::new();
     for cpu in [
-        Cpu { name: "aarch64", architecture: "armv8.2-a+crypto+dotprod+rcpc+fp16", raw_instruction: ".inst" },
+        Cpu { name: "aarch64", architecture: "armv8.2-a+crypto+dotprod+rcpc+fp16+sha3", raw_instruction: ".inst" },
         Cpu { name: "riscv64", architecture: "rv64gc_zba_zbb_zbc_zbs", raw_instruction: ".insn" },
     ] {
         let is_missing = Command::new(format!("{}-linux-gnu-as", cpu.name)).arg("--version").output().is_err();

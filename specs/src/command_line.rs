@@ -212,8 +212,8 @@ mod tests {
 
     #[test]
     fn tuning_is_dropped_and_hardening_is_refused() {
-        assert!(switches("-funroll-loops -mtune=generic -fno-stack-protector -Wno-such-thing -g3").is_empty());
-        for bad in ["-fstack-protector", "-fsanitize=address", "-std=c42", "-o", "-Werror=nothing"] {
+        assert!(switches("-fsched-spec-load -mtune=generic -fno-split-stack -Wno-such-thing").is_empty());
+        for bad in ["-fzero-call-used-regs=all", "-fsplit-stack", "-std=c42", "-o", "-Werror=nothing"] {
             assert!(parse(bad).is_err(), "{bad}");
         }
         assert_eq!(parse("-Wsuch-thing -fsuch-thing").unwrap().unknown.len(), 2);

@@ -44,7 +44,7 @@ fn features_follow_what_they_build_on() {
 #[test]
 fn processors_are_named_in_each_architectures_way() {
     let features = |mut target: TargetFacts, name| target.choose_processor(name).map(|()| target.features);
-    assert_eq!(features(TargetFacts::AARCH64, "armv8.2-a+nolse+fp16"), Ok(CpuFeatures::CRC));
+    assert_eq!(features(TargetFacts::AARCH64, "armv8.2-a+nolse+fp16"), Ok(CpuFeatures::CRC | CpuFeatures::RDMA));
     assert_eq!(features(TargetFacts::RISCV64, "rv64i2p1_mafd_zicsr_zba1p0"), Ok(CpuFeatures::ZBA));
     assert!(features(TargetFacts::RISCV64, "rv64imac").is_err());
     assert!(features(TargetFacts::X86_64, "z80").unwrap_err().contains("x86-64-v3"));

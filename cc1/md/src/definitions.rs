@@ -1,6 +1,6 @@
 //! The definitions of a description, sorted by kind.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use crate::reader::{INSTRUCTION_SEPARATOR, Item, Place, Result};
 use crate::template::{Constants, Operand, Rtx, TemplateReader, integer};
@@ -13,6 +13,8 @@ pub struct Definitions {
     pub attributes: Vec<Attribute>,
     pub patterns: Vec<Pattern>,
     pub rewrites: Vec<Rewrite>,
+    /// The predicates and constraints that the target has defined.
+    own_names: BTreeSet<String>,
 }
 
 pub enum Constraint {
@@ -70,6 +72,15 @@ pub fn collect(items: Vec<Item>) -> Result<Definitions> {
 }
 
 impl Definitions {
+    /// A target may replace what `common.md` defines, but not what it has defined itself.
+    fn new_name(&mut self, item: &Item) -> Result<String> {
+        let name = item.text()?.to_owned();
+        if !item.place.is_common() && !self.own_names.insert(name.clone()) {
+            return Err(item.error(format!("`{name}` is defined twice")));
+        }
+        Ok(name)
+    }
+
     fn add(&mut self, item: &Item) -> Result<()> {
         match item.list()? {
             ("define_constants", [pairs]) => {
@@ -78,14 +89,18 @@ impl Definitions {
                     self.constants.insert(name.to_owned(), integer(value, &self.constants)?);
                 }
             }
-            ("define_predicate", [name, test]) => drop(self.predicates.insert(name.text()?.to_owned(), test.clone())),
+            ("define_predicate", [name, test]) => {
+                let name = self.new_name(name)?;
+                self.predicates.insert(name, test.clone());
+            }
             ("define_register_constraint", [name, registers, _, rest @ ..]) => {
                 let features = rest.first().map(Item::text).transpose()?.map(str::to_owned);
-                self.constraints
-                    .insert(name.text()?.to_owned(), Constraint::Registers(registers.text()?.to_owned(), features));
+                let name = self.new_name(name)?;
+                self.constraints.insert(name, Constraint::Registers(registers.text()?.to_owned(), features));
             }
             ("define_constraint" | "define_memory_constraint" | "define_address_constraint", [name, _, test]) => {
-                self.constraints.insert(name.text()?.to_owned(), Constraint::Test(test.clone()));
+                let name = self.new_name(name)?;
+                self.constraints.insert(name, Constraint::Test(test.clone()));
             }
             ("define_attr", [name, values, default]) => self.add_attribute(name, values, default)?,
             ("define_insn", [name, rtl, condition, output, rest @ ..]) => {

@@ -170,6 +170,11 @@ impl Item {
 }
 
 impl Place {
+    /// Whether it is in the part that all descriptions share.
+    pub fn is_common(&self) -> bool {
+        *self.file == *Path::new("common.md")
+    }
+
     pub fn error(&self, message: impl Into<String>) -> Error {
         Error { place: self.clone(), message: message.into() }
     }

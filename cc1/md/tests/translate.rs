@@ -44,7 +44,11 @@ fn mistakes_are_reported_with_their_lines() {
         (insn(&set("(neg:ZI (match_dup 0))"), ""), "cpu.md:3: error: unknown mode `ZI`"),
         (insn(&set("(match_dup 1)"), ""), "cpu.md:3: error: operand 1 is never declared"),
         (insn(&set("(match_operand:SI 1 \"odd\" \"r\")"), ""), "cpu.md:3: error: unknown predicate `odd`"),
-        (insn(&set("(match_operand:SI 1 \"\" \"r,r\")"), ""), "cpu.md:3: error: expected 1 alternatives"),
+        (
+            insn(&set("(plus:SI (match_operand:SI 1 \"\" \"r,r\") (match_operand:SI 2 \"\" \"r,r,r\"))"), ""),
+            "cpu.md:3: error: expected 3 alternatives",
+        ),
+        ("\n(define_register_constraint \"r\" \"ALL\" \"\")".to_owned(), "cpu.md:3: error: `r` is defined twice"),
         (insn(&set("(match_operand:SI 1 \"\" \"z\")"), ""), "cpu.md:3: error: unknown constraint `z`"),
         (insn(&set("(const_int 0)"), "clear %1"), "cpu.md:2: error: `%1` names an operand"),
         (

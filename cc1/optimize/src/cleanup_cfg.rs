@@ -31,8 +31,11 @@ pub(crate) fn clean(function: &mut Function) -> bool {
             if function[block].first().is_some() {
                 progress |= remove_trivial_phis(function, block);
                 progress |= merge_successors(function, block);
-                progress |= bypass_if_empty(function, block);
             }
+        }
+        // Backwards, so that no edge is moved along a chain of empty blocks step by step.
+        for &block in order.iter().rev().filter(|_| !lost_edges) {
+            progress |= function[block].first().is_some() && bypass_if_empty(function, block);
         }
         if !progress && !lost_edges {
             function.resolve_all();
@@ -89,14 +92,17 @@ fn are_equivalent(function: &Function, first: Edge, second: Edge) -> bool {
 
 /// Lets cases that do the same share an edge, joins adjacent ones, and drops those that do what the default does.
 fn merge_equal_cases(function: &mut Function, block: Block, table: SwitchId) {
-    let (mut first_to, mut replacements) = (FxHashMap::default(), FxHashMap::default());
-    for edge in function[block].successors.clone() {
+    let (mut first_to, mut replacements, mut kept) = (FxHashMap::default(), FxHashMap::default(), Vec::new());
+    for edge in std::mem::take(&mut function[block].successors) {
         let first = *first_to.entry((function[edge].destination, function.phi_arguments(edge))).or_insert(edge);
         if first != edge {
             replacements.insert(edge, first);
             function.remove_edge(edge);
+        } else {
+            kept.push(edge);
         }
     }
+    function[block].successors = kept.into();
     let default = function[block].successors[0];
     let cases = &mut function.switches[table].cases;
     cases.retain_mut(|case| {

@@ -238,9 +238,7 @@ impl Expander<'_> {
                 builder.loads.extend([(word, low, words.low), (word, high, words.high)]);
             }
             Operand::Reg(register) if register.is_hard() => {
-                // A register outside the mode's class, such as one of a register stack, is loaded from memory.
-                let class = self.emitter.context.target.register_class(mode, self.emitter.body.isa);
-                let is_foreign = !class.is_empty() && !mode.is_integer() && !class.contains(register);
+                let is_foreign = self.is_foreign(register, mode);
                 let source =
                     if is_foreign { Operand::Memory(self.emitter.in_memory(mode, input.one())) } else { input.one() };
                 builder.loads.push((mode, register, source));
@@ -248,6 +246,12 @@ impl Expander<'_> {
             _ => self.emitter.emit_move(mode, place, input.one()),
         }
         Ok(place)
+    }
+
+    /// A register outside the mode's class, such as one of a register stack, is reached only through memory.
+    fn is_foreign(&self, register: Reg, mode: Mode) -> bool {
+        let class = self.emitter.context.target.register_class(mode, self.emitter.body.isa);
+        !class.is_empty() && !mode.is_integer() && !class.contains(register)
     }
 
     fn clobbers(&self, asm: &Asm) -> Result<RegSet, String> {
@@ -320,6 +324,11 @@ impl Expander<'_> {
                 Operand::Reg(first) if let Some(pair) = pairs.iter().find(|pair| pair[0] == first) => {
                     let [low, high] = pair.map(|half| self.emitter.copy(word, half.into()));
                     Argument::Two(Words { low, high })
+                }
+                Operand::Reg(register) if register.is_hard() && self.is_foreign(register, mode) => {
+                    let memory = Operand::Memory(self.emitter.temporary(mode));
+                    self.emitter.emit_move(mode, memory, operand);
+                    Argument::One(self.emitter.copy(mode, memory))
                 }
                 Operand::Reg(register) if register.is_hard() => Argument::One(self.emitter.copy(mode, operand)),
                 _ => Argument::One(operand),
