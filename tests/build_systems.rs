@@ -11,11 +11,13 @@ use xgcc_testsuite::platform::lacks_tools;
 const SOURCE: &str = "#include <stddef.h>\n#include <stdio.h>\nint main(void) { puts(__FILE__); }\n";
 
 fn main() {
-    let tests: [(&str, &str, fn()); 4] = [
+    let tests: [(&str, &str, fn()); 6] = [
         ("a_second_build_through_ccache_hits", "ccache", ccache),
         ("distcc_gives_the_same_object", "distccd", distcc),
         ("cmake_takes_it_for_gcc", "cmake", cmake),
         ("meson_takes_it_for_gcc", "meson", meson),
+        ("cmake_precompiles_headers", "cmake", cmake_with_precompiled_header),
+        ("meson_precompiles_headers", "meson", meson_with_precompiled_header),
     ];
     let trials = tests.map(|(name, tool, test)| {
         let run = move || {
@@ -86,4 +88,21 @@ fn meson() {
         Project::with(&[("main.c", SOURCE), ("meson.build", "project('p', 'c')\nexecutable('m', 'main.c')\n")]);
     let log = project.shell("CC=xgcc meson setup build; meson compile -C build; build/m");
     assert!(log.contains("(gcc 12.2.0") && log.contains("ld.bfd"), "{log}");
+}
+
+fn cmake_with_precompiled_header() {
+    let lists = "cmake_minimum_required(VERSION 3.16)\nproject(p C)\nadd_executable(m main.c)\n\
+                 target_precompile_headers(m PRIVATE <stdio.h>)\ntarget_compile_options(m PRIVATE -H)\n";
+    let project = Project::with(&[("main.c", "int main(void) { puts(\"hi\"); }\n"), ("CMakeLists.txt", lists)]);
+    let log = project.shell("CC=xgcc cmake -B build; cmake --build build 2>&1; build/m");
+    assert!(log.lines().any(|line| line.starts_with("! ") && line.ends_with("cmake_pch.h.gch")), "{log}");
+}
+
+fn meson_with_precompiled_header() {
+    let build = "project('p', 'c')\nexecutable('m', 'main.c', c_pch: 'pch/all.h', c_args: '-H')\n";
+    let project = Project::with(&[("main.c", "int main(void) { puts(\"hi\"); }\n"), ("meson.build", build)]);
+    let log = project.shell(
+        "mkdir pch; echo '#include <stdio.h>' >pch/all.h; CC=xgcc meson setup build; meson compile -C build; build/m",
+    );
+    assert!(log.lines().any(|line| line.starts_with("! ") && line.ends_with("all.h.gch")), "{log}");
 }

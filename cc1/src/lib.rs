@@ -6,15 +6,16 @@ mod command_line;
 mod dumps;
 mod gate;
 mod manager;
+mod output;
 mod passes;
 mod threads;
 mod timing;
 
-use std::io::Write;
 use std::mem::ManuallyDrop;
 use std::path::Path;
 use std::process::ExitCode;
 
+use xgcc_cpp::Precompiled;
 use xgcc_gty::Collector;
 use xgcc_support::{Diagnostic, Diagnostics, Location, SourceMap, ice};
 use xgcc_tree::FrontEnd;
@@ -50,7 +51,7 @@ fn compile(settings: &Settings, diagnostics: &mut Diagnostics) -> Result<(), Str
     if let Some(pass) = settings.flags.iter().find_map(|flag| flag.strip_prefix("gimple=")) {
         let text = std::fs::read_to_string(&settings.input)
             .map_err(|error| format!("{}: {error}", settings.input.display()))?;
-        return write(&settings.output, &[manager.run_alone(pass, &text)?]).map_err(|error| error.to_string());
+        return output::write(&settings.output, &[manager.run_alone(pass, &text)?]);
     }
     let input = manager.phase("load", || xgcc_cpp::load(&settings.input, &settings.language, diagnostics));
     let Some(input) = input else {
@@ -59,13 +60,27 @@ fn compile(settings: &Settings, diagnostics: &mut Diagnostics) -> Result<(), Str
     };
     // The process ends next, so freeing the tables would be wasted time.
     let sources = ManuallyDrop::new(input.sources);
-    let front_end =
+    let mut front_end =
         xgcc_c::CFrontEnd::new(input.tokens, input.interner, settings.facts.clone(), settings.language.clone());
     let mut collector = Collector::new(settings.ggc_min_expand, settings.ggc_min_heapsize);
-    let unit = manager.phase("parse", || front_end.translate(&sources, diagnostics, &mut collector));
+    if let Precompiled::ToResume(trees) = &input.precompiled {
+        front_end.resume(trees.load()?);
+    }
+    let (unit, header) = manager.phase("parse", || match input.precompiled {
+        Precompiled::ToWrite(header) => {
+            let (unit, trees) = front_end.precompile(&sources, diagnostics, &mut collector);
+            let bytes = header.finish(&unit.names, &sources, &trees);
+            (unit, Some(bytes))
+        }
+        _ => (front_end.translate(&sources, diagnostics, &mut collector), None),
+    });
     diagnostics.release(&sources);
     if settings.memory_report {
         eprint!("{}", collector.report());
+    }
+    if let Some(bytes) = header {
+        manager.finish()?;
+        return if diagnostics.has_errors() { Ok(()) } else { output::replace(&settings.output, bytes) };
     }
     let mut assembly = None;
     if !diagnostics.has_errors() && !settings.syntax_only {
@@ -77,24 +92,7 @@ fn compile(settings: &Settings, diagnostics: &mut Diagnostics) -> Result<(), Str
     }
     manager.finish()?;
     match ManuallyDrop::new(assembly).as_ref() {
-        Some(pieces) => write(&settings.output, pieces)
-            .map_err(|error| format!("cannot write {}: {error}", settings.output.display())),
+        Some(pieces) => output::write(&settings.output, pieces),
         None => Ok(()),
     }
-}
-
-fn write(path: &Path, pieces: &[Vec<u8>]) -> std::io::Result<()> {
-    let write_to = |sink: &mut dyn Write| {
-        let mut buffered = std::io::BufWriter::with_capacity(1 << 16, sink);
-        pieces.iter().try_for_each(|piece| buffered.write_all(piece))?;
-        buffered.flush()
-    };
-    if path == Path::new("-") {
-        return write_to(&mut std::io::stdout().lock());
-    }
-    write_to(&mut std::fs::File::create(path)?).inspect_err(|_| {
-        if path.is_file() {
-            drop(std::fs::remove_file(path));
-        }
-    })
 }

@@ -28,6 +28,9 @@ struct Arguments {
     /// Write a token file for xgcc-cc1 instead of text
     #[arg(long)]
     tokens: bool,
+    /// Add to the token file what xgcc-cc1 needs to make a precompiled header
+    #[arg(long, requires = "tokens")]
+    precompile: bool,
     /// Print no line markers
     #[arg(short = 'P')]
     no_line_markers: bool,
@@ -253,6 +256,8 @@ impl Arguments {
             echo_includes: self.echo_includes,
             assertions: self.assert.clone(),
             list_definitions,
+            for_token_file: self.tokens,
+            precompile: self.precompile,
             ..self.dialect.options()?
         })
     }

@@ -16,8 +16,10 @@ mod macros;
 mod options;
 mod output;
 mod portability;
+mod precompiled;
 mod predefined;
 mod preprocessor;
+mod search_path;
 mod session;
 mod token;
 
@@ -25,5 +27,6 @@ pub use command_line::main;
 pub use load::{load, load_text};
 pub use options::{Echo, Input, MacroOption, Options, SearchOptions};
 pub use output::text::TextStyle;
+pub use precompiled::{Precompiled, SavedTrees, UnfinishedHeader, check_precompiled_file};
 pub use preprocessor::{Preprocessed, preprocess};
 pub use token::{Token, TokenFlags, TokenKind, TranslationUnit};

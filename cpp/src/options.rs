@@ -105,6 +105,8 @@ pub struct Options {
     pub allow_missing_headers: bool,
     /// Record the line structure that printing as text needs.
     pub for_text: bool,
+    /// The result becomes a token file, which can refer to a precompiled header.
+    pub for_token_file: bool,
     pub echo: Echo,
     /// `-dI`: print `#include` with the text.
     pub echo_includes: bool,
@@ -112,6 +114,8 @@ pub struct Options {
     pub assertions: Vec<String>,
     /// `-dM`: list the macros that are defined at the end.
     pub list_definitions: bool,
+    /// The input is a header, and the result is for making a precompiled header of it.
+    pub precompile: bool,
 }
 
 impl Options {
@@ -137,10 +141,12 @@ impl Options {
             trace_includes: false,
             allow_missing_headers: false,
             for_text: false,
+            for_token_file: false,
             echo: Echo::Nothing,
             echo_includes: false,
             assertions: Vec::new(),
             list_definitions: false,
+            precompile: false,
         }
     }
 
@@ -151,6 +157,11 @@ impl Options {
             "no-" => Some(false),
             _ => None,
         })
+    }
+
+    /// The `OLD=NEW` pairs that apply to `__FILE__`, the strongest first.
+    pub(crate) fn prefix_maps(&self) -> impl Iterator<Item = &str> {
+        self.flag_values("macro-prefix-map").chain(self.flag_values("file-prefix-map"))
     }
 
     /// The values of every `-f{name}=VALUE`, the last first.

@@ -3,17 +3,20 @@
 //! Tokens come from the expander's stack while it has any, and from the lexer otherwise. Directives are carried out
 //! as the lexer meets them, so everything above [`Preprocessor::next_from_file`] sees only ordinary tokens.
 
+use std::io::Write;
+use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 
-use xgcc_support::{Diagnostic, Diagnostics, Location, Symbol, Warning};
+use xgcc_support::{Diagnostics, Location, Symbol, Warning};
 
 use crate::directives::{Assertions, Conditional, OpenFile};
-use crate::headers::{Dependency, Headers};
+use crate::headers::{Dependency, Found, Headers};
 use crate::lexer::{Dialect, Lexer};
 use crate::limits::Budget;
 use crate::macros::{Binding, Expander, MacroTable};
 use crate::output::directives::UsedMacros;
 use crate::output::text::{Event, Marker, MarkerFlag};
+use crate::precompiled::{Adoption, Recording};
 use crate::session::Session;
 use crate::{Input, Options, Token, TokenFlags, TokenKind, TranslationUnit, predefined};
 
@@ -31,19 +34,13 @@ pub struct Preprocessed {
 
 /// Preprocesses `input`. Whether it succeeded is for `diagnostics` to say.
 pub fn preprocess(input: Input, options: &Options, diagnostics: &mut Diagnostics) -> Preprocessed {
-    let mut preprocessor = Preprocessor::new(options, diagnostics);
-    preprocessor.output.reserve(input.text.len() / 4 + 16_384);
-    let name = input.name.clone();
-    let main = preprocessor.headers.add_main_file(input, &mut preprocessor.session.sources).map_err(|error| {
-        preprocessor.session.report(Diagnostic::fatal(Location::UNKNOWN, format!("{}: {error}", name.display())));
-    });
-    if let Some((lexer, file)) = main.ok().and_then(|main| preprocessor.open(main, Location::UNKNOWN)) {
-        if !options.already_preprocessed {
-            preprocessor.read_preamble(&name);
-        }
-        preprocessor.mark_top_level(&name, 1, MarkerFlag::None);
-        (preprocessor.lexer, preprocessor.file) = (lexer, file);
-        preprocessor.read_to_end();
+    let mut headers = Headers::new(options);
+    headers.add_main_file(input);
+    let mut preprocessor = Preprocessor::new(options, Session::new(diagnostics), headers);
+    preprocessor.read_main_file();
+    if matches!(preprocessor.adoption, Adoption::Chosen(_)) {
+        preprocessor = preprocessor.restart_with_precompiled();
+        preprocessor.read_main_file();
     }
     preprocessor.finish()
 }
@@ -65,11 +62,15 @@ pub(crate) struct Preprocessor<'a> {
     pub budget: Budget,
     pub output: Vec<Token>,
     events: Vec<(usize, Event)>,
+    /// The lines of `-H`.
+    trace: Vec<u8>,
+    /// Present from the start of a header that is being precompiled.
+    pub recording: Option<Box<Recording>>,
+    pub adoption: Adoption,
 }
 
 impl<'a> Preprocessor<'a> {
-    fn new(options: &'a Options, diagnostics: &'a mut Diagnostics) -> Self {
-        let mut session = Session::new(diagnostics);
+    pub fn new(options: &'a Options, mut session: Session<'a>, headers: Headers) -> Self {
         let dialect = Dialect::new(options);
         Preprocessor {
             options,
@@ -77,7 +78,7 @@ impl<'a> Preprocessor<'a> {
             lexer: Lexer::new(&[], Location::UNKNOWN, dialect),
             file: OpenFile::default(),
             includers: Vec::new(),
-            headers: Headers::new(options),
+            headers,
             conditionals: Vec::new(),
             macros: MacroTable::new(&mut session.interner, !options.already_preprocessed),
             expander: Expander::default(),
@@ -86,12 +87,33 @@ impl<'a> Preprocessor<'a> {
             budget: Budget::default(),
             output: Vec::new(),
             events: Vec::new(),
+            trace: Vec::new(),
+            recording: None,
+            adoption: Adoption::default(),
             session,
         }
     }
 
+    fn read_main_file(&mut self) {
+        let main = Found::default();
+        self.output.reserve(self.headers[main.header].bytes.len() / 4 + 16_384);
+        let Some((lexer, file)) = self.open(main, Location::UNKNOWN) else { return };
+        let name = self.headers[main.header].path.clone();
+        // CMake precompiles a header by forcing it into a blank file.
+        let precompiles_forced = self.options.precompile && !file.first_token.is_known();
+        if !self.options.already_preprocessed {
+            self.read_preamble(&name, precompiles_forced);
+        }
+        self.mark_top_level(&name, 1, MarkerFlag::None);
+        (self.lexer, self.file) = (lexer, file);
+        if self.options.precompile && self.recording.is_none() {
+            self.start_recording();
+        }
+        self.read_to_end();
+    }
+
     /// Reads what comes before the main file: predefined macros, then the macros and files of the command line.
-    fn read_preamble(&mut self, main_name: &Path) {
+    fn read_preamble(&mut self, main_name: &Path, precompiles_last: bool) {
         self.check_search_path();
         self.mark_top_level(main_name, 0, MarkerFlag::None);
         self.read_made_up_file("<built-in>", predefined::built_in(self.options));
@@ -102,11 +124,17 @@ impl<'a> Preprocessor<'a> {
             self.output.truncate(tokens);
             self.events.truncate(events);
         }
+        self.adoption.allow();
         if self.options.language.hosted && !self.options.search.omit_standard {
             self.read_forced_include(Path::new("stdc-predef.h"), false);
         }
-        for path in &self.options.forced_includes {
-            self.read_forced_include(path, true);
+        for (index, path) in self.options.forced_includes.iter().enumerate() {
+            if self.include_from_command_line(path, true) {
+                if precompiles_last && index + 1 == self.options.forced_includes.len() {
+                    self.start_recording();
+                }
+                self.read_to_end();
+            }
         }
     }
 
@@ -203,7 +231,16 @@ impl<'a> Preprocessor<'a> {
         self.record(Event::Marker(Box::new(Marker { name: PathBuf::from(name), line, flag, is_system: false })));
     }
 
+    /// Adds a line to what `-H` prints.
+    pub fn trace(&mut self, mark: &str, path: &Path) {
+        if self.options.trace_includes {
+            self.trace.extend([mark.as_bytes(), b" ", path.as_os_str().as_bytes(), b"\n"].concat());
+        }
+    }
+
     fn finish(mut self) -> Preprocessed {
+        // With standard error closed there is nobody to tell.
+        let _ = std::io::stderr().write_all(&self.trace);
         self.echo_used_macros();
         self.warn_of_unused_macros();
         let mut definitions = Vec::new();
@@ -213,6 +250,7 @@ impl<'a> Preprocessor<'a> {
                 definitions.push(b'\n');
             }
         }
+        let precompiled = self.precompiled_part();
         let end = self.output.last().map_or(self.lexer.location(), |last| last.location);
         self.output.push(Token::new(TokenKind::EndOfFile, Symbol::EMPTY, end));
         Preprocessed {
@@ -221,6 +259,7 @@ impl<'a> Preprocessor<'a> {
                 interner: self.session.interner,
                 sources: self.session.sources,
                 messages: Vec::new(),
+                precompiled,
             },
             events: self.events,
             dependencies: self.headers.into_dependencies(),

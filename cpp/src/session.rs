@@ -22,14 +22,11 @@ pub(crate) struct Session<'a> {
 
 impl<'a> Session<'a> {
     pub fn new(diagnostics: &'a mut Diagnostics) -> Self {
-        let interner = Interner::with_capacity(EXPECTED_SYMBOLS);
-        Session {
-            interner,
-            sources: SourceMap::new(),
-            wanted: diagnostics.options.enabled(),
-            diagnostics,
-            aborted: false,
-        }
+        Session::with_tables(Interner::with_capacity(EXPECTED_SYMBOLS), SourceMap::new(), diagnostics)
+    }
+
+    pub fn with_tables(interner: Interner, sources: SourceMap, diagnostics: &'a mut Diagnostics) -> Self {
+        Session { interner, sources, wanted: diagnostics.options.enabled(), diagnostics, aborted: false }
     }
 
     #[cold]

@@ -4,6 +4,8 @@ use xgcc_gty::Gty;
 use xgcc_support::diagnostic::Message;
 use xgcc_support::{Interner, Location, SourceMap, Symbol};
 
+use crate::Precompiled;
+
 /// A preprocessed source file.
 #[derive(Gty)]
 pub struct TranslationUnit {
@@ -13,6 +15,7 @@ pub struct TranslationUnit {
     pub sources: SourceMap,
     /// What the preprocessor has to say, if it leaves that to the compiler.
     pub messages: Vec<Message>,
+    pub precompiled: Precompiled,
 }
 
 /// A preprocessing token, in 12 bytes.

@@ -86,7 +86,7 @@ pub struct Expansion {
 pub type SourceText = Arc<Cow<'static, [u8]>>;
 
 /// Names a text in a [`SourceMap`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Gty)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Gty)]
 pub struct FileId(u32);
 
 struct File {
@@ -110,6 +110,8 @@ pub struct SourceMap {
     files: Vec<File>,
     inclusions: Vec<Inclusion>,
     expansions: Vec<Expansion>,
+    /// The inclusion of the main file. Those before it belong to a precompiled header.
+    main: usize,
     next_file_location: u32,
     next_macro_location: u32,
 }
@@ -120,6 +122,7 @@ impl Default for SourceMap {
             files: Vec::new(),
             inclusions: Vec::new(),
             expansions: Vec::new(),
+            main: 0,
             next_file_location: 1,
             next_macro_location: FIRST_MACRO_LOCATION,
         }
@@ -222,14 +225,54 @@ impl SourceMap {
         Some((&text[start..end], offset - start))
     }
 
-    /// The name of the file that was entered first: the main source file.
+    /// The name of the main source file.
     pub fn main_file(&self) -> Option<&Path> {
-        Some(&self.inclusions.first()?.marks[0].name)
+        Some(&self.inclusions.get(self.main)?.marks[0].name)
     }
 
     /// Gives the main file the name that the first line marker of preprocessed text states.
     pub fn rename_main_file(&mut self, name: PathBuf) {
-        self.inclusions[0].marks[0].name = name;
+        self.inclusions[self.main].marks[0].name = name;
+    }
+
+    /// Makes the next file to be entered the main one, and all so far part of a precompiled header.
+    pub fn expect_main_file(&mut self) {
+        self.main = self.inclusions.len();
+    }
+
+    /// Whether `location` was read when a precompiled header was made.
+    pub fn is_precompiled(&self, location: Location) -> bool {
+        self.inclusion_index(self.expansion_point(location)).is_some_and(|index| index < self.main)
+    }
+
+    /// Makes the precompiled header that starts at `start` look as if `included_from` had just included it.
+    /// `path_now` tells where each of its files is now found, if that has changed.
+    pub fn place_precompiled<'a>(
+        &mut self,
+        start: Location,
+        included_from: Location,
+        is_system: bool,
+        path_now: impl Fn(FileId) -> Option<&'a Path>,
+    ) {
+        for inclusion in &mut self.inclusions[..self.main] {
+            if let Some(path) = path_now(inclusion.file) {
+                self.files[inclusion.file.0 as usize].path.iter_mut().for_each(|known| *known = path.to_owned());
+                let old_name = inclusion.marks[0].name.clone();
+                let renamed = inclusion.marks.iter_mut().filter(|mark| mark.name.as_os_str() == old_name.as_os_str());
+                renamed.for_each(|mark| mark.name = path.to_owned());
+            }
+            for mark in &mut inclusion.marks {
+                mark.in_system_header |= is_system;
+                if inclusion.start == start && !mark.included_from.is_known() {
+                    mark.included_from = included_from;
+                }
+            }
+        }
+    }
+
+    /// Has the text of `file` saved with the map, rather than read again.
+    pub fn keep_text(&mut self, file: FileId) {
+        self.files[file.0 as usize].path = None;
     }
 
     /// Adds a text. `path` says where it can be read again, if it is a regular file.

@@ -5,7 +5,8 @@ use crate::dejagnu::{messages, scans, side_script, tcl};
 use crate::platform::Platform;
 use crate::process::{self, Finished};
 use crate::suite::Suite;
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result, bail, ensure};
+use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::time::Duration;
@@ -112,14 +113,25 @@ impl Case {
         outcome
     }
 
+    /// The messages and the assembly that the case's source gives, whatever else it asks for.
+    pub fn assembly(&self, compiler: &Compiler) -> Result<(String, Vec<u8>)> {
+        let (directory, directives) =
+            (tempfile::tempdir()?, Directives { action: Action::Compile, ..self.directives()? });
+        let mut command = self.compile_command(compiler, &directives, "result");
+        // Debug information names the working folder.
+        command.arg(format!("-ffile-prefix-map={}=.", directory.path().display())).current_dir(&directory);
+        let compilation = process::run(&mut command, Duration::from_secs(4 * DEFAULT_TIME_LIMIT_SECONDS))?;
+        Ok((compilation.output, fs::read(directory.path().join("result.s")).unwrap_or_default()))
+    }
+
     fn directives(&self) -> Result<Directives> {
         let conventions = self.suite.conventions();
         let options = split(conventions.default_options).collect();
         let mut directives = Directives { action: conventions.action, options, ..Directives::default() };
-        if let Ok(script) = std::fs::read_to_string(self.path.with_extension("x")) {
+        if let Ok(script) = fs::read_to_string(self.path.with_extension("x")) {
             side_script::run(&script, &mut directives);
         }
-        let source = std::fs::read(&self.path)?;
+        let source = fs::read(&self.path)?;
         directives.read(&String::from_utf8_lossy(&source), &split(&self.options).collect::<Vec<_>>())?;
         Ok(directives)
     }
@@ -147,8 +159,21 @@ impl Case {
             *log += &format!("\n{}", finished.output);
             Ok(finished)
         };
-        let compilation = run_logged(self.compile_command(compiler, directives, &stem))?;
+        let header = (self.suite == Suite::Pch).then(|| directory.path().join(format!("{stem}.h")));
+        if let Some(header) = &header {
+            self.precompile(compiler, header, &mut run_logged)?;
+        }
+        let variant = compiler.with_flags(if header.is_some() { "-Dwith_PCH" } else { "" });
+        let compilation = run_logged(self.compile_command(&variant, directives, &stem))?;
         self.check_compilation(&compilation, directives)?;
+        if let Some(header) = header.filter(|_| compilation.succeeded()) {
+            let assembly = fs::read(header.with_extension("s"))?;
+            fs::remove_file(header.with_added_extension("gch"))?;
+            fs::copy(self.path.with_extension("hs"), &header)?;
+            let plain = run_logged(self.compile_command(&compiler.with_flags("-Dwithout_PCH"), directives, &stem))?;
+            let is_same = plain.succeeded() && fs::read(header.with_extension("s"))? == assembly;
+            ensure!(is_same, "the assembly is another without the precompiled header");
+        }
         for scan in &directives.scans {
             if let Some(complaint) = scans::check(scan, directory.path(), &stem)? {
                 bail!(complaint);
@@ -159,6 +184,23 @@ impl Case {
             check_execution(&run_logged(Platform::current().execute(program))?, directives)?;
         }
         Ok(())
+    }
+
+    /// Precompiles the test's `.hs` file as `header`, and takes that away so that it cannot be read instead.
+    fn precompile(
+        &self,
+        compiler: &Compiler,
+        header: &Path,
+        run: &mut impl FnMut(Command) -> Result<Finished>,
+    ) -> Result<()> {
+        let source =
+            Case { path: self.path.with_extension("hs"), name: String::new(), options: self.options.clone(), ..*self };
+        let directives = source.directives()?;
+        fs::copy(&source.path, header)?;
+        let mut command = compiler.with_flags(&self.options).command();
+        command.args(self.own_options(&directives)).arg(Path::new(".").join(header.file_name().unwrap_or_default()));
+        source.check_compilation(&run(command)?, &directives)?;
+        Ok(fs::remove_file(header)?)
     }
 
     fn compile_command(&self, compiler: &Compiler, directives: &Directives, stem: &str) -> Command {
@@ -174,10 +216,17 @@ impl Case {
         if matches!(directives.action, Action::Link | Action::Run) {
             command.args(directives.additional_sources.iter().map(|source| self.path.with_file_name(source)));
         }
-        let options = directives.options.iter().chain(&directives.additional_options);
-        command.args(options.map(|option| self.substitute_directories(option)));
+        command.args(self.own_options(directives));
         command.args([flag, "-o", &format!("{stem}.{suffix}")]).envs(directives.environment.iter().cloned());
         command
+    }
+
+    fn own_options(&self, directives: &Directives) -> impl Iterator<Item = String> {
+        directives
+            .options
+            .iter()
+            .chain(&directives.additional_options)
+            .map(|option| self.substitute_directories(option))
     }
 
     /// `$srcdir` is the root of GCC's tests, and for ours the test's own folder.

@@ -30,6 +30,8 @@ pub enum Suite {
     Format,
     /// gcc.dg/noncompile
     Noncompile,
+    /// gcc.dg/pch
+    Pch,
     /// The rest of gcc.dg
     Dg,
     /// gcc.dg/torture
@@ -74,6 +76,7 @@ impl Suite {
             Self::Cpp => strict("gcc.dg/cpp"),
             Self::Format => torture("gcc.dg/format", Action::Compile, "", &["", "-DWIDE"]),
             Self::Noncompile => torture("gcc.dg/noncompile", Action::Compile, "", &["-O0"]),
+            Self::Pch => torture("gcc.dg/pch", Action::Compile, "-I.", &["-O0 -g", "-O0", "-O2", "-O3 -g"]),
             Self::DgTorture => torture("gcc.dg/torture", Action::Compile, "", LEVELS),
         }
     }

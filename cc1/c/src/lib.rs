@@ -35,21 +35,40 @@ pub const STACK_SIZE: usize = 256 << 20;
 pub struct CFrontEnd {
     tokens: Vec<Token>,
     unit: Unit,
+    precompiled: Option<&'static [u8]>,
 }
 
 impl CFrontEnd {
     /// `tokens` end with the end of the file, and `target` is already adjusted for `options`.
     pub fn new(tokens: Vec<Token>, names: Interner, target: TargetFacts, options: LanguageOptions) -> CFrontEnd {
-        CFrontEnd { tokens, unit: Unit::new(names, target, options) }
+        CFrontEnd { tokens, unit: Unit::new(names, target, options), precompiled: None }
     }
 }
 
 impl FrontEnd for CFrontEnd {
     fn translate(self, sources: &SourceMap, diagnostics: &mut Diagnostics, collector: &mut Collector) -> Unit {
-        let mut parser = parser::Parser::new(&self.tokens, self.unit, sources, diagnostics);
+        let mut parser = parser::Parser::new(&self.tokens, self.unit, self.precompiled, sources, diagnostics);
         parser.translation_unit(collector);
         collector.take_stock(&parser);
         parser.unit
+    }
+
+    fn precompile(
+        self,
+        sources: &SourceMap,
+        diagnostics: &mut Diagnostics,
+        collector: &mut Collector,
+    ) -> (Unit, Vec<u8>) {
+        let mut parser = parser::Parser::new(&self.tokens, self.unit, self.precompiled, sources, diagnostics);
+        parser.external_declarations(collector);
+        collector.collect(&mut parser);
+        collector.take_stock(&parser);
+        let state = xgcc_gty::to_bytes(&parser);
+        (parser.unit, state)
+    }
+
+    fn resume(&mut self, state: &'static [u8]) {
+        self.precompiled = Some(state);
     }
 }
 

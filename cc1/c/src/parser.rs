@@ -5,6 +5,7 @@ use std::cell::RefCell;
 use cranelift_entity::SecondaryMap;
 use rustc_hash::FxHashMap;
 use xgcc_cpp::Token;
+use xgcc_gty::Reader;
 use xgcc_support::{Diagnostics, SourceMap};
 
 use crate::attribute::Argument;
@@ -102,6 +103,7 @@ pub(crate) struct Recent {
     pub has_reported_end: bool,
     /// Part of the current external declaration has been skipped after a syntax error.
     pub has_skipped_code: bool,
+    pub has_read_declaration: bool,
     /// The latest `sizeof` operators.
     #[gty(deletable)]
     pub measured: Vec<Measured>,
@@ -133,14 +135,16 @@ pub(crate) struct Context {
 }
 
 impl<'a> Parser<'a> {
+    /// `precompiled` is the saved parser of a header that comes before the tokens.
     pub(crate) fn new(
         tokens: &'a [Token],
         unit: Unit,
+        precompiled: Option<&[u8]>,
         sources: &'a SourceMap,
         diagnostics: &'a mut Diagnostics,
     ) -> Self {
         let mut parser = Parser {
-            scopes: Scopes::new(&unit),
+            scopes: Scopes::new(),
             pragmas: Pragmas::new(&unit.options),
             unit,
             sources,
@@ -170,7 +174,11 @@ impl<'a> Parser<'a> {
             member_indexes: RefCell::default(),
             recent: Recent::default(),
         };
-        parser.predefine_types();
+        match precompiled {
+            Some(state) => parser.restore_into(&mut Reader(state)).expect("this build has saved the state"),
+            None => parser.predefine_types(),
+        }
+        parser.scopes.cover(&parser.unit);
         parser.move_to(0);
         parser
     }

@@ -96,6 +96,21 @@ impl Parser<'_> {
         })
     }
 
+    /// How many of the pragmas about warnings precede `location`.
+    fn pragmas_before(&self, location: Location) -> usize {
+        let history = &self.watch.history;
+        if self.sources.is_precompiled(location) {
+            // Of a precompiled header's tokens only these pragmas are left.
+            let order = self.sources.reading_order(location);
+            let places = history.iter().map(|pragma| self.tokens[pragma.0].location);
+            return places
+                .take_while(|&at| self.sources.is_precompiled(at) && self.sources.reading_order(at) <= order)
+                .count();
+        }
+        let position = self.position_of(location).unwrap_or(self.position.saturating_sub(1));
+        history.partition_point(|pragma| pragma.0 <= position)
+    }
+
     #[cold]
     pub(crate) fn report(&self, mut diagnostic: Diagnostic) {
         if diagnostic.severity != Severity::Error
@@ -106,8 +121,7 @@ impl Parser<'_> {
         let history = &self.watch.history;
         let mut state = None;
         if !history.is_empty() && diagnostic.severity != Severity::Error {
-            let position = self.position_of(diagnostic.location).unwrap_or(self.position.saturating_sub(1));
-            state = history.get(history.partition_point(|pragma| pragma.0 <= position)).map(|pragma| &pragma.1);
+            state = history.get(self.pragmas_before(diagnostic.location)).map(|pragma| &pragma.1);
         }
         let function = self.current_function().and_then(|function| self.unit[function].name);
         diagnostic.function = function.map(|name| self.unit.names.text(name).into_owned());

@@ -66,14 +66,24 @@ pub(crate) struct Scopes {
 }
 
 impl Scopes {
-    pub(crate) fn new(unit: &Unit) -> Scopes {
-        let mut names = vec![Name::default(); unit.names.count()];
+    pub(crate) fn new() -> Scopes {
+        Scopes { names: Vec::new(), bindings: Vec::new(), open: vec![(ScopeKind::File, 0)] }
+    }
+
+    /// Makes room for all the names that there are so far, and marks the keywords among them.
+    pub(crate) fn cover(&mut self, unit: &Unit) {
+        self.names.resize(unit.names.count(), Name::default());
         for (spelling, keyword) in keywords(&unit.options) {
             if let Some(symbol) = unit.names.find(spelling) {
-                names[symbol.index()].keyword = Some(keyword);
+                self.names[symbol.index()].keyword = Some(keyword);
             }
         }
-        Scopes { names, bindings: Vec::new(), open: vec![(ScopeKind::File, 0)] }
+    }
+
+    /// Declares a name that the source need not have.
+    pub(crate) fn predefine(&mut self, name: Symbol, meaning: Meaning) {
+        self.names.resize(self.names.len().max(name.index() + 1), Name::default());
+        self.bind(name, meaning, Location::UNKNOWN);
     }
 
     /// Only for symbols that occur in the source.

@@ -41,4 +41,15 @@ use xgcc_support::{Diagnostics, SourceMap};
 pub trait FrontEnd {
     /// Analyses the whole input. If any error was reported, the unit must not be compiled further.
     fn translate(self, sources: &SourceMap, diagnostics: &mut Diagnostics, collector: &mut Collector) -> Unit;
+
+    /// Analyses the input as the start of a unit. Also gives the state at its end, which refers to the unit's names.
+    fn precompile(
+        self,
+        sources: &SourceMap,
+        diagnostics: &mut Diagnostics,
+        collector: &mut Collector,
+    ) -> (Unit, Vec<u8>);
+
+    /// Makes the input follow that for which [`FrontEnd::precompile`] gave `state`.
+    fn resume(&mut self, state: &'static [u8]);
 }

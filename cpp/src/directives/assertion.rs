@@ -1,11 +1,13 @@
 //! GNU assertions: `#assert predicate(answer)`, `#unassert`, and `#predicate(answer)` in `#if`.
 
+use xgcc_gty::Gty;
 use xgcc_support::{Diagnostic, Interner, Symbol, TargetFacts, Warning};
 
 use crate::preprocessor::Preprocessor;
 use crate::{Token, TokenKind};
 
 /// The pairs of predicate and answer that hold.
+#[derive(Clone, Gty)]
 pub(crate) struct Assertions(Vec<(Symbol, Symbol)>);
 
 impl Assertions {
@@ -14,6 +16,14 @@ impl Assertions {
         let cpu = target.triple.split('-').next().unwrap_or_default();
         let pairs = [("system", "linux"), ("system", "unix"), ("system", "posix"), ("cpu", cpu), ("machine", cpu)];
         Assertions(pairs.map(|(predicate, answer)| (interner.intern(predicate), interner.intern(answer))).into())
+    }
+
+    /// Each pair in a form that needs no interner.
+    pub fn spelled(&self, interner: &Interner) -> Vec<(Vec<u8>, Vec<u8>)> {
+        self.0
+            .iter()
+            .map(|&(predicate, answer)| (interner.bytes(predicate).into(), interner.bytes(answer).into()))
+            .collect()
     }
 }
 

@@ -51,9 +51,9 @@ impl Preprocessor<'_> {
             Ok(found) => found,
             Err(error) => return self.report_unreadable(&header, &error),
         };
-        self.headers.note_use(found);
+        self.note_use(found);
         self.record(Event::LineStart(name.location));
-        let data = parameters.select(self.headers[found.header].text);
+        let data = parameters.select(self.headers[found.header].bytes);
         if data.is_empty() {
             self.output.extend(parameters.if_empty);
         } else {
@@ -68,7 +68,7 @@ impl Preprocessor<'_> {
         let parameters = self.embed_parameters(TokenKind::RightParen)?;
         Some(match self.find_header(header, false).ok().filter(|_| parameters.unknown.is_none()) {
             None => NOT_FOUND,
-            Some(found) if parameters.select(self.headers[found.header].text).is_empty() => EMPTY,
+            Some(found) if parameters.select(self.headers[found.header].bytes).is_empty() => EMPTY,
             Some(_) => FOUND,
         })
     }

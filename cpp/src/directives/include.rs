@@ -8,10 +8,11 @@ use std::path::{Path, PathBuf};
 use xgcc_support::{Diagnostic, Location};
 
 use super::Directive;
-use crate::headers::{Found, HeaderId, SearchStart};
+use crate::headers::{Found, HeaderId};
 use crate::lexer::Lexer;
 use crate::output::text::{Event, MarkerFlag};
 use crate::preprocessor::Preprocessor;
+use crate::search_path::SearchStart;
 use crate::session::describe;
 use crate::{Token, TokenFlags, TokenKind};
 
@@ -23,9 +24,12 @@ pub(crate) struct OpenFile {
     pub header: HeaderId,
     /// Where `#include_next` goes on from this file.
     next_directory: Option<usize>,
+    /// See [`Found::search`].
+    search: usize,
     /// How many conditionals were open when the file was entered.
     pub(super) outer_conditionals: usize,
-    pub(super) first_token: Location,
+    /// Unknown if the file is blank.
+    pub first_token: Location,
 }
 
 /// The operand of `#include`.
@@ -55,7 +59,7 @@ impl Preprocessor<'_> {
             let text = [b"#", self.session.bytes(name), b" ", open, header.path.as_os_str().as_bytes(), close].concat();
             self.record(Event::Directive(name.location, text.into()));
         }
-        if directive == Directive::IncludeNext && self.includers.is_empty() {
+        if directive == Directive::IncludeNext && self.is_in_main_file() {
             self.session.warning(name.location, "#include_next in primary source file");
         }
         let limit = self
@@ -66,6 +70,13 @@ impl Preprocessor<'_> {
         if self.includers.len() + 1 >= limit {
             let message = format!("#include nested depth exceeds maximum of {limit} (-fmax-include-depth= raises it)");
             return self.session.report(Diagnostic::fatal(header.location, message));
+        }
+        if directive == Directive::Include && self.may_use_precompiled() {
+            let directory = self.current_directory();
+            let start = self.search_start(&header, false, &directory);
+            if self.try_precompiled(&header.path, start, name.location) {
+                return;
+            }
         }
         let found = match self.find_header(&header, directive == Directive::IncludeNext) {
             Ok(found) => found,
@@ -87,7 +98,10 @@ impl Preprocessor<'_> {
         } else {
             SearchStart::Bracket
         };
-        match self.headers.find(path, start, &mut self.session.sources) {
+        if is_required && self.may_use_precompiled() && self.try_precompiled(path, start, Location::UNKNOWN) {
+            return false;
+        }
+        match self.headers.find(path, start) {
             Ok(found) => self.enter(found, Location::UNKNOWN),
             Err(error) => {
                 if is_required {
@@ -144,15 +158,40 @@ impl Preprocessor<'_> {
 
     /// Searches as `#include` does from the current file, or with `is_next` as `#include_next` does.
     pub fn find_header(&mut self, name: &HeaderName, is_next: bool) -> io::Result<Found> {
-        let is_system = self.session.sources.in_system_header(self.lexer.location());
-        let directory = self.headers[self.file.header].path.parent().unwrap_or(Path::new("")).to_owned();
-        let start = match self.file.next_directory.filter(|_| is_next) {
+        let directory = self.current_directory();
+        let found = self.headers.find(&name.path, self.search_start(name, is_next, &directory));
+        let search = self
+            .recording
+            .as_mut()
+            .map_or(0, |recording| recording.note_search(self.file.search, name, is_next, found.as_ref().ok()));
+        found.map(|found| Found { is_system: found.is_system || self.is_in_system_header(), search, ..found })
+    }
+
+    fn search_start<'a>(&self, name: &HeaderName, is_next: bool, directory: &'a Path) -> SearchStart<'a> {
+        match self.file.next_directory.filter(|_| is_next) {
             Some(index) => SearchStart::Directory(index),
             None if name.is_bracketed => SearchStart::Bracket,
-            None => SearchStart::Beside { directory: &directory, is_system },
-        };
-        let found = self.headers.find(&name.path, start, &mut self.session.sources)?;
-        Ok(Found { is_system: found.is_system || is_system, ..found })
+            None => SearchStart::Beside { directory, is_system: self.is_in_system_header() },
+        }
+    }
+
+    fn current_directory(&self) -> PathBuf {
+        self.headers[self.file.header].path.parent().unwrap_or(Path::new("")).to_owned()
+    }
+
+    fn is_in_system_header(&self) -> bool {
+        self.session.sources.in_system_header(self.lexer.location())
+    }
+
+    /// A header that is being precompiled does not count: it is going to be included.
+    pub fn is_in_main_file(&self) -> bool {
+        self.includers.is_empty() && self.recording.is_none()
+    }
+
+    /// Notes that the output depends on a file.
+    pub(super) fn note_use(&mut self, found: Found) {
+        self.headers.note_use(found);
+        self.recording.iter_mut().for_each(|recording| recording.note_use(found));
     }
 
     pub(super) fn report_unreadable(&mut self, header: &HeaderName, error: &io::Error) {
@@ -177,7 +216,8 @@ impl Preprocessor<'_> {
         if included_from.is_known() {
             self.record(Event::Reach(included_from));
             if self.options.trace_includes {
-                eprintln!("{} {}", ".".repeat(self.includers.len()), self.headers[found.header].path.display());
+                let path = self.headers[found.header].path.clone();
+                self.trace(&".".repeat(self.includers.len()), &path);
             }
         }
         self.record_marker(MarkerFlag::Enter);
@@ -186,18 +226,21 @@ impl Preprocessor<'_> {
 
     /// Prepares to read a file.
     pub fn open(&mut self, found: Found, included_from: Location) -> Option<(Lexer<'static>, OpenFile)> {
-        self.headers.note_use(found);
-        let header = &self.headers[found.header];
-        let Some(base) =
-            self.session.sources.enter_file(header.file, header.path.clone(), found.is_system, included_from)
-        else {
+        self.note_use(found);
+        let path = self.headers[found.header].path.clone();
+        let text = self.headers.text(found.header, &mut self.session.sources).map_err(|error| {
+            self.session.report(Diagnostic::fatal(included_from, format!("{}: {error}", path.display())));
+        });
+        let (text, file) = text.ok()?;
+        let Some(base) = self.session.sources.enter_file(file, path, found.is_system, included_from) else {
             self.session.report(Diagnostic::fatal(included_from, "the translation unit is too large"));
             return None;
         };
-        let lexer = Lexer::new(header.text, base, self.dialect);
+        let lexer = Lexer::new(text, base, self.dialect);
         let file = OpenFile {
             header: found.header,
             next_directory: found.next_directory,
+            search: found.search,
             outer_conditionals: self.conditionals.len(),
             first_token: lexer.peek(&mut self.session).map_or(Location::UNKNOWN, |(_, location)| location),
         };

@@ -12,7 +12,7 @@ mod pragma;
 pub(crate) use assertion::Assertions;
 pub(crate) use conditional::Conditional;
 use conditional::Test;
-pub(crate) use include::OpenFile;
+pub(crate) use include::{HeaderName, OpenFile};
 use xgcc_support::{Diagnostic, Standard, Warning};
 
 use crate::preprocessor::Preprocessor;

@@ -56,7 +56,7 @@ impl Preprocessor<'_> {
             (b"push_macro", _) => self.push_or_pop_macro(&tokens, true),
             (b"pop_macro", _) => self.push_or_pop_macro(&tokens, false),
             (b"GCC", b"poison") => self.poison(&tokens[2..]),
-            (b"GCC", b"system_header") if self.includers.is_empty() => {
+            (b"GCC", b"system_header") if self.is_in_main_file() => {
                 self.session.warning(location, "#pragma system_header ignored outside include file");
             }
             (b"GCC", b"system_header") => self.become_system_header(),
@@ -65,7 +65,6 @@ impl Preprocessor<'_> {
             (b"GCC", b"error") => self.pragma_message(Severity::Error, &tokens[1..]),
             (b"GCC", b"diagnostic") => {
                 self.adjust_warnings(&tokens[2..]);
-                self.session.wanted = self.session.diagnostics.options.enabled();
                 self.pass_to_compiler(&tokens, location);
             }
             (b"message" | b"redefine_extname", _) => {
@@ -84,7 +83,7 @@ impl Preprocessor<'_> {
     }
 
     fn pragma_once(&mut self, extra: &[Token], location: Location) {
-        if self.includers.is_empty() {
+        if self.is_in_main_file() {
             self.session.warning(location, "#pragma once in main file");
         }
         if let Some(&token) = extra.first() {
@@ -157,7 +156,12 @@ impl Preprocessor<'_> {
     }
 
     /// Follows `GCC diagnostic` for the preprocessor's own warnings. The compiler checks it, and follows it for its own.
-    fn adjust_warnings(&mut self, tokens: &[Token]) {
+    pub fn adjust_warnings(&mut self, tokens: &[Token]) {
+        self.change_warning_options(tokens);
+        self.session.wanted = self.session.diagnostics.options.enabled();
+    }
+
+    fn change_warning_options(&mut self, tokens: &[Token]) {
         let Some(&action) = tokens.first().filter(|_| !self.options.already_preprocessed) else { return };
         let options = &mut self.session.diagnostics.options;
         let level = match action.text(&self.session.interner) {

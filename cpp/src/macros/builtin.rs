@@ -3,6 +3,7 @@
 use std::os::unix::ffi::OsStrExt;
 use std::path::Path;
 
+use xgcc_gty::Gty;
 use xgcc_support::{Attribute, Diagnostic, Location, Warning};
 
 use crate::predefined::clock::{self, Moment};
@@ -10,7 +11,7 @@ use crate::preprocessor::Preprocessor;
 use crate::{Token, TokenFlags, TokenKind, literal};
 
 /// A macro with no definition.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Gty)]
 pub(crate) enum Builtin {
     Line,
     File,
@@ -82,7 +83,9 @@ impl Preprocessor<'_> {
             }
         };
         let flags = name.flags & TokenFlags::SPACE_BEFORE | TokenFlags::EXPANDED | TokenFlags::AFTER_SEAM;
-        Some(Token { kind, flags, spelling: self.session.interner.intern(text), location: name.location })
+        let token = Token { kind, flags, spelling: self.session.interner.intern(text), location: name.location };
+        self.note_builtin(builtin, name, token);
+        Some(token)
     }
 
     /// Reads a token of the given kind as part of the operand of `operator`, or reports that it is missing.
@@ -103,16 +106,16 @@ impl Preprocessor<'_> {
         None
     }
 
-    fn file_at(&self, location: Location) -> &Path {
+    pub fn file_at(&self, location: Location) -> &Path {
         let sources = &self.session.sources;
         sources.line_mark(sources.expansion_point(location)).map_or(Path::new(""), |mark| &mark.name)
     }
 
     /// Applies `-fmacro-prefix-map` and `-ffile-prefix-map`.
-    fn remapped(&self, path: &Path) -> Vec<u8> {
+    pub fn remapped(&self, path: &Path) -> Vec<u8> {
         let path = path.as_os_str().as_bytes();
-        let maps = self.options.flag_values("macro-prefix-map").chain(self.options.flag_values("file-prefix-map"));
-        maps.filter_map(|map| map.rsplit_once('='))
+        (self.options.prefix_maps())
+            .filter_map(|map| map.rsplit_once('='))
             .find_map(|(old, new)| Some([new.as_bytes(), path.strip_prefix(old.as_bytes())?].concat()))
             .unwrap_or_else(|| path.to_vec())
     }

@@ -60,7 +60,7 @@ impl Preprocessor<'_> {
 
     /// `-Wunused-macros`.
     pub fn warn_of_unused_macros(&mut self) {
-        if !self.session.diagnostics.options.is_enabled(Warning::UnusedMacros) {
+        if self.options.precompile || !self.session.diagnostics.options.is_enabled(Warning::UnusedMacros) {
             return;
         }
         for (location, name) in self.macros.unused() {

@@ -30,7 +30,8 @@ pub(crate) struct Expander {
     argument_depth: usize,
     /// Buffers of finished invocations, kept for their capacity.
     spare: Vec<Invocation>,
-    pub(super) counter: u64,
+    /// The next value of `__COUNTER__`.
+    pub counter: u64,
     /// What `__DATE__` and `__TIME__` tell, once one has been used.
     pub(super) start_time: Option<Moment>,
 }

@@ -5,21 +5,23 @@ mod define;
 mod expand;
 mod substitute;
 
+use std::cell::RefCell;
 use std::ops::Range;
 
 pub(crate) use builtin::Builtin;
 pub(crate) use expand::Expander;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
+use xgcc_gty::Gty;
 use xgcc_support::{Interner, Location, Symbol};
 
 use crate::Token;
 
 /// Names a definition. Definitions are never removed, so one that is being expanded survives its `#undef`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Gty)]
 pub(crate) struct MacroId(u32);
 
 /// What an identifier means to the preprocessor.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Gty)]
 pub(crate) enum Binding {
     None,
     Macro(MacroId),
@@ -30,6 +32,7 @@ pub(crate) enum Binding {
 }
 
 /// A definition.
+#[derive(Gty)]
 pub(crate) struct Macro {
     /// The name in the `#define`.
     name: Token,
@@ -47,7 +50,7 @@ pub(crate) struct Macro {
 }
 
 /// One element of a macro's body. The operators `#` and `##` are folded into their operands.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Gty)]
 struct Element {
     token: Token,
     role: Role,
@@ -58,7 +61,7 @@ struct Element {
     operator_spelling: u8,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, Gty)]
 enum Role {
     Literal,
     /// The parameter at this position.
@@ -68,6 +71,7 @@ enum Role {
 }
 
 /// All definitions, and the current meaning of each identifier.
+#[derive(Gty)]
 pub(crate) struct MacroTable {
     /// Indexed by symbol; identifiers past its end mean nothing.
     bindings: Vec<Binding>,
@@ -79,6 +83,9 @@ pub(crate) struct MacroTable {
     pub defined_operator: Symbol,
     va_args: Symbol,
     va_opt: Symbol,
+    /// While a header is precompiled, the names whose meaning has been asked for.
+    #[gty(skip)]
+    pub consulted: Option<RefCell<FxHashSet<Symbol>>>,
 }
 
 impl MacroTable {
@@ -92,6 +99,7 @@ impl MacroTable {
             defined_operator: interner.intern("defined"),
             va_args: interner.intern("__VA_ARGS__"),
             va_opt: interner.intern("__VA_OPT__"),
+            consulted: None,
         };
         if with_builtins {
             table.bind(table.va_args, Binding::VariadicOnly);
@@ -103,9 +111,48 @@ impl MacroTable {
         table
     }
 
+    /// Starts with the definitions of a precompiled header, which no name is bound to before [`MacroTable::adopt`].
+    pub fn take_definitions(&mut self, header: &mut MacroTable) {
+        self.definitions = std::mem::take(&mut header.definitions);
+        self.parameters = std::mem::take(&mut header.parameters);
+        self.elements = std::mem::take(&mut header.elements);
+    }
+
+    /// Gives `names` the meanings that they have at the end of a precompiled header.
+    pub fn adopt(&mut self, header: MacroTable, names: &[Symbol]) {
+        for &name in names {
+            // Asking counts as a use.
+            self.is_defined(name);
+            self.bind(name, header.binding(name));
+        }
+        self.saved = header.saved;
+    }
+
     #[inline]
     pub fn binding(&self, name: Symbol) -> Binding {
+        if let Some(consulted) = &self.consulted {
+            note_consulted(consulted, name);
+        }
         self.bindings.get(name.index()).copied().unwrap_or(Binding::None)
+    }
+
+    /// The names that mean something.
+    pub fn bound_names(&self) -> impl Iterator<Item = Symbol> {
+        let bound = self.bindings.iter().enumerate().filter(|(_, binding)| **binding != Binding::None);
+        bound.map(|(index, _)| Symbol::from_index(index))
+    }
+
+    /// What a name means, in a form that can be compared between runs.
+    pub fn meaning(&self, name: Symbol, interner: &Interner) -> Vec<u8> {
+        match self.binding(name) {
+            Binding::Macro(id) => self.definition_text(id, interner),
+            other => xgcc_gty::to_bytes(&other),
+        }
+    }
+
+    /// Whether a `#pragma push_macro` waits for its `pop_macro`.
+    pub fn has_saved(&self) -> bool {
+        self.saved.values().any(|bindings| !bindings.is_empty())
     }
 
     pub fn bind(&mut self, name: Symbol, binding: Binding) {
@@ -166,6 +213,11 @@ impl MacroTable {
         spell_elements(&self.elements[definition.body.clone()], interner, &mut text);
         text
     }
+}
+
+#[cold]
+fn note_consulted(consulted: &RefCell<FxHashSet<Symbol>>, name: Symbol) {
+    consulted.borrow_mut().insert(name);
 }
 
 fn spell_elements(mut elements: &[Element], interner: &Interner, text: &mut Vec<u8>) {

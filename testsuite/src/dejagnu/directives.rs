@@ -87,7 +87,7 @@ impl Directives {
             "final" => self.scans.push(tcl::words(first)),
             // Linux has every other facility, and needs no options for any.
             _ if name.starts_with("require-") => {}
-            "skip-if" | "add-options" | "timeout" | "line" | "allow-blank-lines-in-output" => {}
+            "skip-if" | "add-options" | "timeout" | "line" | "allow-blank-lines-in-output" | "keep-saved-temps" => {}
             // These describe GCC's own quoting of source lines and its optimisation reports.
             "begin-multiline-output" | "end-multiline-output" | "locus" | "optimized" | "missed" => {}
             _ => bail!("unknown directive"),

@@ -47,19 +47,24 @@ impl Parser<'_> {
     /// translation-unit: external-declaration+
     pub(crate) fn translation_unit(&mut self, collector: &mut Collector) {
         self.check_format_options();
-        if self.at(TokenKind::EndOfFile) {
+        self.external_declarations(collector);
+        if !self.recent.has_read_declaration {
             self.pedantic(self.token.location, "ISO C forbids an empty translation unit");
         }
+        self.complete_unit();
+    }
+
+    /// external-declaration*
+    pub(crate) fn external_declarations(&mut self, collector: &mut Collector) {
         while !self.at(TokenKind::EndOfFile) {
             self.recovering(Self::external_declaration);
             self.prototype_bindings.clear();
             self.attribute_arguments.clear();
             self.statements.clear();
             self.locals.clear();
-            self.recent.has_skipped_code = false;
+            (self.recent.has_skipped_code, self.recent.has_read_declaration) = (false, true);
             collector.safe_point(self);
         }
-        self.complete_unit();
     }
 
     /// external-declaration: function-definition | declaration | `asm` `(` string-literal `)` `;` | `;`

@@ -21,11 +21,9 @@ impl Parser<'_> {
     }
 
     fn predefine(&mut self, name: &str, ty: Type) {
-        let in_source = self.unit.names.find(name);
-        if let Some(name) = in_source {
-            let decl = self.unit.decls.push(DeclData::new(DeclKind::Typedef, Some(name), ty, Location::UNKNOWN));
-            self.scopes.bind(name, Meaning::Typedef(decl), Location::UNKNOWN);
-        }
+        let name = self.unit.names.intern(name);
+        let decl = self.unit.decls.push(DeclData::new(DeclKind::Typedef, Some(name), ty, Location::UNKNOWN));
+        self.scopes.predefine(name, Meaning::Typedef(decl));
     }
 
     fn make_va_list(&mut self) -> Type {
