@@ -5,7 +5,7 @@ use clap::{Parser, Subcommand};
 use std::process::ExitCode;
 use xgcc_testsuite::case::Compiler;
 use xgcc_testsuite::platform::Platform;
-use xgcc_testsuite::{abi, bench, bootstrap, corpus, projects, session, warnings};
+use xgcc_testsuite::{abi, bench, bootstrap, corpus, projects, random, session, warnings};
 
 /// Runs xgcc's test suites and its benchmark.
 #[derive(Parser)]
@@ -26,6 +26,8 @@ enum Action {
     Run(session::Options),
     /// Link random callers and callees with gcc's
     Abi(abi::Options),
+    /// Test with random programs and inputs for a given time, and reduce what fails
+    Random(random::Options),
     /// Build and run ten real programs, beside gcc
     Bench(bench::Options),
     /// Build real projects with their own build systems and run their tests, beside gcc
@@ -53,6 +55,7 @@ fn main() -> Result<ExitCode> {
     let succeeded = match arguments.action {
         Action::Run(options) => session::run(&compiler, &options)?,
         Action::Abi(options) => abi::run(&compiler, &options)?,
+        Action::Random(options) => random::run(&compiler, &options)?,
         Action::Projects(options) => projects::run(&compiler, &options)?,
         Action::Bootstrap(options) => bootstrap::run(&compiler, &options)?,
         Action::Source { package } => {

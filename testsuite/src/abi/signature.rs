@@ -1,6 +1,7 @@
 //! A random function type, with the source of a caller and a callee that check every scalar passed between them.
 
-use super::types::{Generator, Random, Typed};
+use super::types::{Generator, Typed};
+use crate::dice::Random;
 
 pub struct Signature {
     number: usize,
@@ -14,7 +15,7 @@ pub struct Signature {
 impl Signature {
     /// The signature depends on `seed` and `number` alone, so that one can be made again without the others.
     pub fn new(seed: u64, number: usize) -> Signature {
-        let random = Random(Random(Random(seed).next() ^ number as u64).next());
+        let random = Random(Random(Random(seed).bits() ^ number as u64).bits());
         let mut generator = Generator::new(random, format!("t{number}"));
         let result = (!generator.random.one_in(8)).then(|| generator.any(2));
         let limit = if generator.random.one_in(3) { 20 } else { 7 };

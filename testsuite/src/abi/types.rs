@@ -3,29 +3,7 @@
 use crate::platform::Platform;
 use std::fmt::Write;
 
-/// SplitMix64.
-pub struct Random(pub u64);
-
-impl Random {
-    pub fn next(&mut self) -> u64 {
-        self.0 = self.0.wrapping_add(0x9E37_79B9_7F4A_7C15);
-        let mixed = (self.0 ^ self.0 >> 30).wrapping_mul(0xBF58_476D_1CE4_E5B9);
-        let mixed = (mixed ^ mixed >> 27).wrapping_mul(0x94D0_49BB_1331_11EB);
-        mixed ^ mixed >> 31
-    }
-
-    pub fn below(&mut self, limit: usize) -> usize {
-        (self.next() % limit as u64) as usize
-    }
-
-    pub fn one_in(&mut self, count: usize) -> bool {
-        self.below(count) == 0
-    }
-
-    fn pick<T: Copy>(&mut self, choices: &[T]) -> T {
-        choices[self.below(choices.len())]
-    }
-}
+use crate::dice::Random;
 
 /// The integer types with their sizes in bytes.
 const INTEGERS: [(&str, usize); 10] = [
@@ -105,7 +83,7 @@ impl Generator {
                 let (name, _) = self.random.pick(&INTEGERS);
                 self.integer(name)
             }
-            6 => Typed::scalar("void *", format!("(void *){:#x}ul", self.random.next())),
+            6 => Typed::scalar("void *", format!("(void *){:#x}ul", self.random.bits())),
             7 if self.random.one_in(2) => Typed::scalar("_Bool", self.random.below(2).to_string()),
             7 | 8 => self.vector(),
             9 => self.complex(),
@@ -117,9 +95,9 @@ impl Generator {
     }
 
     fn integer(&mut self, name: &str) -> Typed {
-        let low = format!("{:#x}ul", self.random.next());
+        let low = format!("{:#x}ul", self.random.bits());
         let bits = if name.contains("128") {
-            format!("((unsigned __int128){:#x}ul << 64 | {low})", self.random.next())
+            format!("((unsigned __int128){:#x}ul << 64 | {low})", self.random.bits())
         } else {
             low
         };
@@ -143,7 +121,7 @@ impl Generator {
             "double" => 13,
             _ => 15,
         };
-        let (sign, fraction) = (self.random.pick(&["", "-"]), self.random.next() >> (64 - 4 * digits));
+        let (sign, fraction) = (self.random.pick(&["", "-"]), self.random.bits() >> (64 - 4 * digits));
         Typed::scalar(name, format!("({name}){sign}0x1.{fraction:x}p{}L", self.random.below(12)))
     }
 
@@ -224,7 +202,7 @@ impl Generator {
         if self.random.one_in(6) {
             return (format!("{base} : {}", self.random.pick(&[0, width])), Vec::new());
         }
-        let bits = self.random.next();
+        let bits = self.random.bits();
         let constant = if base.starts_with("unsigned") {
             format!("{}ul", bits >> (64 - width))
         } else {

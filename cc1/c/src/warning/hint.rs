@@ -116,7 +116,7 @@ impl Parser<'_> {
             return diagnostic;
         };
         diagnostic.message += &format!("; did you mean '{meant}'?");
-        let is_at_name = |&at: &usize| self.tokens[at].spelling == name;
+        let is_at_name = |&at: &usize| self.tokens.get(at).is_some_and(|token| token.spelling == name);
         let position = self.position_of(diagnostic.location).and_then(|at| (at..=at + 1).find(is_at_name));
         diagnostic.with_fix(position.map_or(Location::UNKNOWN, |at| self.tokens[at].location), written.len(), meant)
     }
