@@ -5,6 +5,7 @@
 use std::path::PathBuf;
 
 use clap::Parser;
+use xgcc_support::collector::CollectorOptions;
 use xgcc_support::{Architecture, Diagnostics, FloatLiberties, LanguageOptions, TargetFacts};
 
 use crate::PROGRAM;
@@ -178,6 +179,7 @@ impl Arguments {
         for flag in &self.flags {
             language.apply_flag(flag);
         }
+        language.collector = CollectorOptions::from_flags(&self.flags)?;
         Ok(language)
     }
 
@@ -212,6 +214,7 @@ impl Arguments {
             reports_vectorized: self.asks_for_reports(&["", "-optimized", "-all"]),
             reports_not_vectorized: self.asks_for_reports(&["-missed", "-all"]),
             byte_order: facts.byte_order,
+            checking: self.is_on("checking"),
         }
     }
 

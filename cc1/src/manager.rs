@@ -45,7 +45,7 @@ impl<'a> Manager<'a> {
         let mut program = self.phase("gimplify", || xgcc_gimple::gimplify(unit, &target));
         program.functions.iter().for_each(|function| self.observe("gimple", function, &program.module));
         self.threads = Threads::new(self.settings.jobs, program.functions.iter().map(Function::value_count).sum());
-        let mut assembly = vec![xgcc_rtl::output_file_start(file_name, &program.module)];
+        let mut assembly = vec![xgcc_rtl::output_file_start(file_name, &program)];
         let mut has_failed =
             |program: &mut Program| program.diagnostics.drain(..).map(&mut *report).fold(false, std::ops::BitOr::bitor);
         for stage in PIPELINE {
@@ -59,7 +59,7 @@ impl<'a> Manager<'a> {
                     self.phase(pass.name, || (pass.run)(&mut program, &self.settings.optimizer));
                 }
                 Stage::WholeUnit(_) => {}
-                Stage::Output(gimple, rtl) => assembly.extend(self.output(gimple, rtl, &mut program)),
+                Stage::Output(gimple, rtl) => assembly.extend(self.output(gimple, rtl, &mut program, file_name)),
             }
         }
         Ok((!has_failed(&mut program)).then_some(assembly))
@@ -123,7 +123,7 @@ impl<'a> Manager<'a> {
         program.functions = graph.into_functions();
     }
 
-    fn output(&self, gimple: &[GimplePass], rtl: &[RtlPass], program: &mut Program) -> Vec<Vec<u8>> {
+    fn output(&self, gimple: &[GimplePass], rtl: &[RtlPass], program: &mut Program, file_name: &str) -> Vec<Vec<u8>> {
         let Settings { facts, back_end, optimizer, .. } = self.settings;
         let mut back_end = xgcc_rtl::Context::new(self.settings.target(), facts, &program.module, back_end);
         let functions = std::mem::take(&mut program.functions);
@@ -149,7 +149,7 @@ impl<'a> Manager<'a> {
         }
         finished.sort_by_key(|&(symbol, _)| symbol);
         ice::set_function("");
-        let variables = self.phase("variables", || xgcc_rtl::output_module(&back_end));
+        let variables = self.phase("variables", || xgcc_rtl::output_module(file_name, &back_end));
         finished.into_iter().map(|(_, text)| text).chain([variables]).collect()
     }
 

@@ -9,7 +9,7 @@ macro_rules! headers {
 /// The name and text of each header in `include/`.
 pub const HEADERS: &[(&str, &str)] = headers![
     "float.h" "iso646.h" "limits.h" "stdalign.h" "stdarg.h" "stdatomic.h" "stdbool.h" "stdckdint.h" "stddef.h"
-    "stdint.h" "stdnoreturn.h" "unwind.h"
+    "stdint.h" "stdnoreturn.h" "unwind.h" "xgcc/gc.h"
 ];
 
 /// The text of the built-in header called `name`.
@@ -21,9 +21,11 @@ pub fn header(name: &str) -> Option<&'static str> {
 mod tests {
     #[test]
     fn every_header_is_embedded() {
-        for entry in std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/include")).unwrap() {
-            let name = entry.unwrap().file_name().into_string().unwrap();
-            assert!(super::header(&name).is_some(), "{name} is missing from the table");
+        for folder in ["", "xgcc/"] {
+            for entry in std::fs::read_dir(format!("{}/include/{folder}", env!("CARGO_MANIFEST_DIR"))).unwrap() {
+                let name = format!("{folder}{}", entry.unwrap().file_name().display());
+                assert!(name == "xgcc" || super::header(&name).is_some(), "{name} is missing from the table");
+            }
         }
     }
 }

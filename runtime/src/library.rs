@@ -7,10 +7,11 @@ macro_rules! sources {
 
 /// The path and text of each file. Those in a folder named after a CPU are for that CPU only.
 pub const SOURCES: &[(&str, &str)] = sources![
-    "assembly.h" "clear_cache.c" "support.h"
+    "assembly.h" "clear_cache.c" "modules.h" "support.h"
     "atomic/atomic.h" "atomic/exceptions.c" "atomic/generic.c" "atomic/sized.c"
     "float/complex.c" "float/complex_format.h" "float/integers.c" "float/power.c" "float/quad.c" "float/real.h"
     "float/resize.c"
+    "gc/chain.c" "gc/tables.c" "gc/tables.h" "gc/walk.c"
     "integer/bits.c" "integer/division.c" "integer/long_division.h" "integer/trapping.c" "integer/wide.c"
     "start/begin.c" "start/end.s"
     "unwind/expression.c" "unwind/find.c" "unwind/personality.c" "unwind/phases.c" "unwind/reader.h" "unwind/step.c"
@@ -51,7 +52,16 @@ pub const PRODUCTS: &[(&str, Recipe)] = &[
     ("crtendS.o", Recipe::Object("start/end.s", &[])),
     (
         "libgcc.a",
-        Recipe::Archive(&["integer/", "float/", "atomic/", "clear_cache", "CPU/features", "CPU/outline", "CPU/narrow"]),
+        Recipe::Archive(&[
+            "integer/",
+            "float/",
+            "atomic/",
+            "gc/",
+            "clear_cache",
+            "CPU/features",
+            "CPU/outline",
+            "CPU/narrow",
+        ]),
     ),
     ("libgcc_eh.a", Recipe::Archive(&["unwind/", "CPU/registers"])),
     ("libatomic.a", Recipe::Archive(&["atomic/"])),

@@ -71,6 +71,9 @@ attributes! {
     ScalarStorageOrder "scalar_storage_order" 1..=1;
     MsStruct "ms_struct" 0..=0;
     GccStruct "gcc_struct" 0..=0;
+    // Garbage collection
+    Gc "gc" 1..=1;
+    GcRef "gc_ref" 0..=0;
     // Symbols
     Alias "alias" 1..=1;
     Ifunc "ifunc" 1..=1;

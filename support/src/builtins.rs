@@ -186,6 +186,8 @@ builtins! {
     [FRONT_END] "": SysvVaStart "sysv_va_start", SysvVaEnd "sysv_va_end", SysvVaCopy "sysv_va_copy",
         MsVaStart "ms_va_start", MsVaEnd "ms_va_end", MsVaCopy "ms_va_copy";
     [] "int ()": VaArgPack "va_arg_pack", VaArgPackLen "va_arg_pack_len";
+    // Garbage collection: `(&variable, metadata)`, `(object, slot)` and `(value, object, slot)`
+    [GENERIC] "": Gcroot "gcroot", Gcread "gcread", Gcwrite "gcwrite";
     // Control and hints
     [CONST] "long (long, long)": Expect "expect";
     [FRONT_END CONST] "long (long, long, double)": ExpectWithProbability "expect_with_probability";

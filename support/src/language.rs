@@ -2,9 +2,8 @@
 
 use xgcc_gty::Gty;
 
-use crate::FloatLiberties;
-
-use crate::Charset;
+use crate::collector::CollectorOptions;
+use crate::{Charset, FloatLiberties};
 
 /// An edition of ISO C. Later editions compare greater.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -102,6 +101,7 @@ pub struct LanguageOptions {
     pub input_charset: Charset,
     /// `-fexec-charset=`: what narrow strings and characters become.
     pub execution_charset: Charset,
+    pub collector: CollectorOptions,
 }
 
 impl Default for LanguageOptions {
@@ -141,6 +141,7 @@ impl Default for LanguageOptions {
             single_precision_constants: false,
             input_charset: Charset::Utf8,
             execution_charset: Charset::Utf8,
+            collector: CollectorOptions::default(),
         }
     }
 }

@@ -6,6 +6,7 @@ pub mod attributes;
 mod builtin_instructions;
 pub mod builtins;
 mod charset;
+pub mod collector;
 pub mod diagnostic;
 pub mod features;
 mod float_liberties;

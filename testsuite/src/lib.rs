@@ -4,6 +4,7 @@ pub mod abi;
 pub mod bench;
 pub mod bootstrap;
 pub mod case;
+pub mod collector;
 pub mod corpus;
 mod dejagnu;
 pub mod dice;

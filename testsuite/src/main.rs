@@ -5,7 +5,7 @@ use clap::{Parser, Subcommand};
 use std::process::ExitCode;
 use xgcc_testsuite::case::Compiler;
 use xgcc_testsuite::platform::Platform;
-use xgcc_testsuite::{abi, bench, bootstrap, corpus, projects, random, session, warnings};
+use xgcc_testsuite::{abi, bench, bootstrap, collector, corpus, projects, random, session, warnings};
 
 /// Runs xgcc's test suites and its benchmark.
 #[derive(Parser)]
@@ -28,6 +28,8 @@ enum Action {
     Abi(abi::Options),
     /// Test with random programs and inputs for a given time, and reduce what fails
     Random(random::Options),
+    /// Run random programs whose objects move at every allocation
+    Gc(collector::Options),
     /// Build and run ten real programs, beside gcc
     Bench(bench::Options),
     /// Build real projects with their own build systems and run their tests, beside gcc
@@ -56,6 +58,7 @@ fn main() -> Result<ExitCode> {
         Action::Run(options) => session::run(&compiler, &options)?,
         Action::Abi(options) => abi::run(&compiler, &options)?,
         Action::Random(options) => random::run(&compiler, &options)?,
+        Action::Gc(options) => collector::run(&compiler, &options)?,
         Action::Projects(options) => projects::run(&compiler, &options)?,
         Action::Bootstrap(options) => bootstrap::run(&compiler, &options)?,
         Action::Source { package } => {

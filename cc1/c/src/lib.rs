@@ -9,6 +9,7 @@
 
 mod attribute;
 mod builtin;
+mod collector;
 mod compatibility;
 mod declaration;
 mod expression;

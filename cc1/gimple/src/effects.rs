@@ -17,6 +17,7 @@ impl Function {
             Phi | Parameter(_) | ResultAddress | StaticChain | AsmOutput(_) | Pending(_) | Alloca(_) | StackSave => {
                 false
             }
+            Track | Pin => false,
             code => !code.is_invariant(),
         }
     }
@@ -28,6 +29,7 @@ impl Function {
         match self[value].code {
             Store(_) | CopyMemory(_) | SetMemory(_) | Clobber | VaStart | VaArg(..) | SetJump | InitTrampoline => true,
             AtomicLoad(_) | AtomicStore(_) | AtomicUpdate(..) | CompareAndSwap(_) | Fence(_) | StackRestore => true,
+            SafePoint(_) => true,
             Call(call) => self.calls[call].has_side_effects(),
             Asm(asm) => self.asms[asm].is_volatile || self.asms[asm].touches_memory(),
             _ => false,

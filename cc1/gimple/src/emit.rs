@@ -73,7 +73,20 @@ pub trait Emit {
 
     /// The same bits as another type of the same size.
     fn bitcast(&mut self, value: Value, ty: Type) -> Value {
+        let function = self.function();
+        if function[value].ty == ty {
+            return value;
+        }
+        let may_move = function.flags.contains(FunctionFlags::HAS_REFERENCES)
+            && function[value].ty.is_pointer()
+            && !function[value].code.is_invariant();
+        let value = if may_move { self.pin(value) } else { value };
         if self.type_of(value) == ty { value } else { self.emit(Code::Convert(Conversion::Bitcast), ty, &[value]) }
+    }
+
+    fn pin(&mut self, pointer: Value) -> Value {
+        let ty = self.type_of(pointer).as_integer();
+        self.emit(Code::Pin, ty, &[pointer])
     }
 
     /// The bits of a value as an integer.
@@ -115,6 +128,27 @@ pub trait Emit {
 
     fn store(&mut self, base: Value, access: Access, value: Value) -> Value {
         self.emit(Code::Store(access), Type::VOID, &[base, value])
+    }
+
+    /// Sets so many pointers to null.
+    fn clear_words(&mut self, address: Value, words: u32) {
+        let pointer = self.function().pointer_type;
+        let access = Access::untyped(pointer.bytes());
+        if words == 1 {
+            let null = self.integer(pointer, 0);
+            self.store(address, access, null);
+        } else {
+            let operands = [address, self.integer(Type::I8, 0), self.word(i64::from(words * pointer.bytes()))];
+            self.emit(Code::SetMemory(access), Type::VOID, &operands);
+        }
+    }
+
+    /// Calls a function of type `void (void)`.
+    fn call_without_arguments(&mut self, callee: SymbolId) -> Value {
+        let signature = Signature::new(Default::default(), (Passing::Scalar(Extension::None), Type::VOID));
+        let site = self.function().calls.push(CallSite { signature, flags: CallFlags::empty() });
+        let callee = self.function().address(AddressBase::Symbol(callee), 0);
+        self.emit(Code::Call(site), Type::VOID, &[callee])
     }
 
     /// The address of a new slot.

@@ -10,6 +10,7 @@ use std::ops::{Index, IndexMut, Range};
 use bitflags::bitflags;
 use cranelift_entity::{PrimaryMap, entity_impl};
 use rustc_hash::FxHashMap;
+use xgcc_support::collector::Strategy;
 use xgcc_support::{CpuFeatures, Location, Symbol};
 
 use crate::constant::Constants;
@@ -65,7 +66,27 @@ bitflags! {
         const SAVES_ARGUMENTS = 1 << 12;
         /// Its callers may leave the stack misaligned.
         const REALIGNS_STACK = 1 << 13;
+        /// It may have `Track` or `Root` statements.
+        const HAS_REFERENCES = 1 << 14;
     }
+}
+
+/// What a function does for the user's garbage collector.
+#[derive(Clone, Copy)]
+pub struct Collection {
+    pub strategy: &'static dyn Strategy,
+    pub poll: Option<SymbolId>,
+    pub chain: Option<Chain>,
+}
+
+/// The symbols that a frame on the shadow stack needs.
+#[derive(Clone, Copy)]
+pub struct Chain {
+    pub head: SymbolId,
+    /// Has no definition in the module: final writes it from the function's `Root` statements.
+    pub map: SymbolId,
+    /// `_Unwind_Resume`, where there is an unwinder.
+    pub resume: Option<SymbolId>,
 }
 
 #[derive(Clone)]
@@ -77,6 +98,7 @@ pub struct Function {
     pub pointer_type: Type,
     /// The CPU features that it may use: those of the command line, as its `target` attribute changes them.
     pub features: CpuFeatures,
+    pub collection: Option<Collection>,
     pub slots: PrimaryMap<Slot, SlotData>,
     pub calls: PrimaryMap<CallId, CallSite>,
     pub asms: PrimaryMap<AsmId, Asm>,
@@ -102,6 +124,7 @@ impl Function {
             location,
             pointer_type,
             features: CpuFeatures::empty(),
+            collection: None,
             slots: PrimaryMap::new(),
             calls: PrimaryMap::new(),
             asms: PrimaryMap::new(),

@@ -29,7 +29,7 @@ pub use cfg::{Block, BlockData, Case, Edge, EdgeData, EdgeKind, Label, SwitchId,
 pub use constant::{Address, AddressBase, ConstantId};
 pub use edit::PhiValues;
 pub use emit::{Builder, Emit};
-pub use function::{Function, FunctionFlags, Slot, SlotData};
+pub use function::{Chain, Collection, Function, FunctionFlags, Slot, SlotData};
 pub use gimplify::{Program, gimplify};
 pub use module::{
     Data, Definition, Linkage, Module, Relocation, RelocationTarget, SymbolData, SymbolFlags, SymbolId, TlsModel,
@@ -37,7 +37,7 @@ pub use module::{
 };
 pub use statement::{
     Access, AtomicOperation, BinaryOperation, Code, Condition, Conversion, MemoryOrder, Question, Rounding, Signedness,
-    SizeQuery, Statement, StatementFlags, UnaryOperation, Value, Volatility,
+    Site, SizeQuery, Statement, StatementFlags, UnaryOperation, Value, Volatility,
 };
 pub use text::{Printer, read};
 pub use types::{Kind, Type};

@@ -43,6 +43,8 @@ bitflags! {
         const NON_NEGATIVE = 8;
         /// What the function reaches through this parameter, it reaches in no other way.
         const RESTRICT = 16;
+        /// The `Track` is of a parameter or a call's result, which inlining may show to be an interior pointer.
+        const PROVISIONAL = 32;
     }
 }
 
@@ -164,6 +166,15 @@ pub enum Code {
     /// A question that is answered after inlining. None reaches expand.
     Pending(Question),
 
+    /// \[pointer\] Gives it as a reference, which a garbage collector may move along with all pointers made from it.
+    Track,
+    /// \[pointer\] Its bits at this moment, as an integer. Unlike arithmetic, it stays on its side of a safe point.
+    Pin,
+    /// \[address in a slot, metadata\] So many words there are roots, for the whole life of the frame.
+    Root(u32),
+    /// \[the addresses of a base and of a pointer made from it, for each root\] A record in the collector's table.
+    SafePoint(Site),
+
     /// One successor.
     Goto,
     /// \[truth value\] Successors: if true, if false.
@@ -215,6 +226,14 @@ pub enum Question {
     Member(u32),
     /// `__builtin_va_arg_pack_len`.
     ArgumentPackLength,
+}
+
+/// The code address that a safe point's record names.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+pub enum Site {
+    Here,
+    /// The return address of the call that follows.
+    NextCall,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]

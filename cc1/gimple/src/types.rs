@@ -9,8 +9,6 @@ pub enum Kind {
     Bool,
     Integer,
     Pointer,
-    /// A pointer that a garbage collector may move.
-    Reference,
     /// IEEE 754 binary floating point.
     Float,
     /// The 80-bit extended format, padded.
@@ -99,7 +97,7 @@ impl Type {
     }
 
     pub const fn is_pointer(self) -> bool {
-        matches!(self.kind, Kind::Pointer | Kind::Reference)
+        matches!(self.kind, Kind::Pointer)
     }
 
     /// Whether this is a scalar truth value, integer or pointer.

@@ -37,6 +37,8 @@ pub struct Options {
     pub reports_vectorized: bool,
     pub reports_not_vectorized: bool,
     pub byte_order: ByteOrder,
+    /// `-fchecking`.
+    pub checking: bool,
 }
 
 /// The surroundings of a function. All threads share it.

@@ -5,6 +5,7 @@
 
 mod analysis;
 mod cleanup_cfg;
+mod collector;
 mod context;
 mod control;
 mod duplicate;
@@ -21,6 +22,7 @@ mod vectorize;
 
 pub use analysis::profile::estimate_profile;
 pub use cleanup_cfg::cleanup_cfg;
+pub use collector::{lower_references, prepare_references};
 pub use context::{Context, Options};
 pub use control::{
     conditions::combine_conditions,

@@ -12,6 +12,7 @@ use crate::Context;
 pub fn compact(function: &mut Function, _: &Context) -> bool {
     let mut copy = Function::new(function.symbol, function.signature.clone(), function.pointer_type, function.location);
     (copy.flags, copy.features, copy.labels) = (function.flags, function.features, function.labels.clone());
+    copy.collection = function.collection;
     let entry = copy.entry();
     Transplant::new(function, &mut copy).copy_body(entry);
     *function = copy;

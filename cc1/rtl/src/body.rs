@@ -13,6 +13,7 @@ use smallvec::SmallVec;
 use xgcc_gimple::{FunctionFlags, Label, SymbolId};
 use xgcc_support::{Diagnostic, Location};
 
+use crate::collector::FrameRoots;
 use crate::description::{Constraint, Implicit, Pattern, PatternFlags};
 use crate::{Anchor, Cfi, FrameSlot, Isa, Mode, Operand, Reg, RegSet, Stability};
 
@@ -50,6 +51,7 @@ pub struct Body {
     pub jump_tables: Vec<JumpTable>,
     /// Each label whose address is taken, and its block unless that is gone.
     pub labels: Vec<(Label, Option<BlockId>)>,
+    pub collection: Option<FrameRoots>,
     pub diagnostics: Vec<Diagnostic>,
 }
 
@@ -210,6 +212,7 @@ impl Body {
             runtime_names: Vec::new(),
             jump_tables: Vec::new(),
             labels: Vec::new(),
+            collection: None,
             diagnostics: Vec::new(),
         }
     }

@@ -77,6 +77,7 @@ fn common_tail(body: &Body, first: BlockId, second: BlockId) -> usize {
             && !a.is(&CFI)
             && !a.pattern.has(PatternFlags::ASM)
             && body.operands(a) == body.operands(b)
+            && body.roots_at(a) == body.roots_at(b)
             && (own.reads, own.writes) == (other.reads, other.writes)
     };
     // A tail starts with the frame as its blocks start.

@@ -51,6 +51,7 @@ pub fn lay_out_frame(body: &mut Body, context: &Context) {
         && (layout.adjustment != 0 || request.makes_calls || !request.saved.is_empty());
     let starts = if can_wrap { shrink_wrap(body, context, request.saved) } else { vec![body.entry()] };
     resolve_anchors(body, context, &offsets, &request, &layout);
+    body.place_roots(&layout, context);
     if let Some(scratch) = registers.frame_scratch {
         reach_far_addresses(body, context, scratch);
     }

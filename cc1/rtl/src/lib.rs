@@ -7,6 +7,7 @@ mod allocate;
 mod body;
 mod cleanup;
 mod clobbers;
+mod collector;
 mod combine;
 mod comparison;
 mod constrain;

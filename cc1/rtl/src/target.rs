@@ -1,5 +1,6 @@
 //! What a target supplies beside its machine description: registers, addresses, the ABI, the frame and operand syntax.
 
+use std::sync::Mutex;
 use std::sync::atomic::AtomicBool;
 
 use cranelift_entity::SecondaryMap;
@@ -8,6 +9,7 @@ use xgcc_gimple::{Extension, Module, Passing, Signature, Signedness, SymbolId, T
 use xgcc_support::{Convention, TargetFacts};
 
 use crate::description::{Description, Pattern};
+use crate::output::FrameTable;
 use crate::{Address, Anchor, Emitter, Isa, Mode, Operand, Options, Permutation, Printer, Reg, RegSet};
 
 pub trait Target: Sync {
@@ -207,6 +209,8 @@ pub struct FrameLayout {
     pub incoming_offset: i32,
     /// How far the prologue lowers the stack pointer, as the target counts it.
     pub adjustment: u32,
+    /// How far the incoming arguments are above the stack pointer after the prologue, unless that realigns it.
+    pub depth: Option<u32>,
 }
 
 /// A change in how the caller's frame is found.
@@ -241,6 +245,8 @@ pub struct Context<'a> {
     pub(crate) needs_executable_stack: AtomicBool,
     pub(crate) needs_personality: AtomicBool,
     pub(crate) makes_long_jumps: AtomicBool,
+    /// The safe points of the functions that have been output.
+    pub(crate) frame_tables: Mutex<Vec<FrameTable>>,
 }
 
 impl<'a> Context<'a> {
@@ -267,6 +273,7 @@ impl<'a> Context<'a> {
             needs_executable_stack,
             needs_personality,
             makes_long_jumps,
+            frame_tables: Mutex::default(),
         }
     }
 

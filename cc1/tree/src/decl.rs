@@ -192,6 +192,8 @@ pub enum DeclAttribute {
     CallError(Symbol),
     /// The result points to as many bytes as this argument, or the product of these two; counted from 0.
     AllocSize(u16, Option<u16>),
+    /// The name of the function's strategy for garbage collection.
+    Collector(Symbol),
 }
 
 /// The first value of a variable. For static storage see [`Unit::static_data`](crate::Unit::static_data).

@@ -1,6 +1,7 @@
 /* Finds and reads the frame description entry of an address: in the sorted index that the linker gives each program
    and library, or else in the tables that a run-time code generator has registered. */
 
+#include "../modules.h"
 #include "unwinder.h"
 
 /* The contents of an entry, after its length. */
@@ -70,23 +71,6 @@ static bool search_index(const uint8_t *index, uintptr_t address, struct descrip
         if ((uintptr_t)(index + row[count / 2].start) <= address) row += count / 2;
     return read_entry(index + row->entry, address, result);
 }
-
-/* The parts of <elf.h> and <link.h> that are needed here. */
-enum { PT_LOAD = 1, PT_GNU_EH_FRAME = 0x6474e550 };
-
-struct segment {
-    uint32_t type, flags;
-    uint64_t offset, address, physical_address, file_size, size, alignment;
-};
-
-struct module {
-    uintptr_t base;
-    const char *name;
-    const struct segment *segments;
-    uint16_t segment_count;
-};
-
-int dl_iterate_phdr(int (*visit)(struct module *, size_t, void *), void *data) __attribute__((visibility("default")));
 
 struct query {
     uintptr_t address;

@@ -175,6 +175,13 @@ pub const OPTIONS: &[OptionRow] = &[
     option("ftrivial-auto-var-init=", "Fill automatic variables that have no initializer.")
         .values(Values::OneOf("uninitialized zero pattern")),
 
+    // Garbage collection
+    option("fgc=", "The GC strategy of functions that name none.").takes(Joined),
+    option("fgc-strategy=", "Read a GC strategy from this file.").takes(Joined),
+    option("fgc-poll=", "Call this function where the GC strategy polls.").takes(Joined),
+    option("fgc-read-barrier= fgc-write-barrier=", "The function for __builtin_gcread or __builtin_gcwrite.").takes(Joined),
+    flag("gc-thread-local-chain", "Give each thread its own shadow stack."),
+
     // Processors
     option("march=", "Use the instructions of this processor or architecture.").last_wins(),
     option("mcpu=", "The same, unless -march= is given.").last_wins().only_for("aarch64"),

@@ -103,7 +103,7 @@ impl Parser<'_> {
         use Attribute::*;
         let is_callable = self.types().is_function(self.types().pointee(ty).unwrap_or(ty));
         match parsed.attribute {
-            Aligned | Mode | VectorSize | MayAlias | Deprecated | Unavailable | Unused | Nonstring
+            Aligned | Mode | VectorSize | MayAlias | GcRef | Deprecated | Unavailable | Unused | Nonstring
             | WarnIfNotAligned | Copy => true,
             Noreturn | Const | Nonnull | ReturnsNonnull | AllocSize | AllocAlign | AssumeAligned | Access | Format
             | FormatArg | Sentinel | WarnUnusedResult | SysvAbi | MsAbi | Regparm | ForceAlignArgPointer => {
@@ -131,6 +131,9 @@ impl Parser<'_> {
             Attribute::Destructor => Some(DeclAttribute::Destructor(self.priority(decl, parsed))),
             Attribute::Warning => self.string_argument(parsed, 0).map(DeclAttribute::CallWarning),
             Attribute::Error => self.string_argument(parsed, 0).map(DeclAttribute::CallError),
+            Attribute::Gc => {
+                self.string_argument(parsed, 0).and_then(|name| self.strategy(decl, name, parsed.location))
+            }
             Attribute::Target => {
                 let features = self.joined_strings(parsed);
                 Some(DeclAttribute::Target(self.unit.names.intern(features)))

@@ -9,12 +9,13 @@ use crate::prelude::*;
 const MAX_ALIGNMENT: i128 = 1 << 28;
 
 impl Parser<'_> {
-    /// Applies `mode` and `vector_size`, which replace the type of whatever is declared.
+    /// Applies `mode`, `vector_size` and the like, which replace the type of whatever is declared.
     pub(crate) fn retyped_by(&mut self, mut ty: Type, attributes: &[ParsedAttribute]) -> Type {
         for attribute in attributes {
             match attribute.attribute {
                 Attribute::Mode => ty = self.with_mode(ty, attribute),
                 Attribute::VectorSize => ty = self.vectorized(ty, attribute),
+                Attribute::GcRef => ty = self.as_reference(ty, attribute.location),
                 Attribute::MsAbi if self.unit.target.has_microsoft_convention() => ty = self.called_as_on_windows(ty),
                 Attribute::MsAbi => self.ignore_attribute(attribute),
                 _ => {}

@@ -117,6 +117,7 @@ impl Parser<'_> {
             (VaStart | VaEnd | VaCopy | SysvVaStart | SysvVaEnd | SysvVaCopy | MsVaStart | MsVaEnd | MsVaCopy, _) => {
                 self.va_list_builtin(builtin, arguments, location)
             }
+            (Gcroot | Gcread | Gcwrite, _) => self.collector_builtin(builtin, arguments, location),
             (ClearPadding, &[pointer]) => self.clear_padding(pointer, location),
             (ConstantP, &[argument]) => Ok(self.constant_p(argument, location)),
             (ClassifyType, &[argument, ..]) => Ok(self.classify_type(argument, location)),

@@ -109,7 +109,11 @@ impl Parser<'_> {
                 let is_for_type = |parsed: &ParsedAttribute| {
                     matches!(
                         parsed.attribute,
-                        Attribute::Aligned | Attribute::MayAlias | Attribute::Mode | Attribute::VectorSize
+                        Attribute::Aligned
+                            | Attribute::GcRef
+                            | Attribute::MayAlias
+                            | Attribute::Mode
+                            | Attribute::VectorSize
                     )
                 };
                 let (for_type, for_entity): (Attributes, Attributes) =

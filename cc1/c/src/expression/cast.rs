@@ -146,7 +146,8 @@ impl Parser<'_> {
                 self.check_cast(value, ty, location);
             }
         }
-        Ok(self.convert(value, ty))
+        let converted = self.convert(value, ty);
+        Ok(if self.types().is_reference(ty) { self.unit.retype(converted, ty) } else { converted })
     }
 
     fn check_pointer_cast(&self, value: Operand, ty: Type, location: Location) {

@@ -55,6 +55,7 @@ impl Parser<'_> {
         for (decl, data) in self.unit.decls.iter().filter(|(_, data)| data.linkage == Linkage::Internal) {
             let is_exempt = data.flags.contains(DeclFlags::INLINE) && data.flags.contains(DeclFlags::DEFINED)
                 || self.has_trait(decl, Traits::ALIAS | Traits::WEAK_REFERENCE | Traits::CONSTEXPR)
+                || data.name.is_some_and(|name| self.unit.options.collector.is_hook(self.unit.names.bytes(name)))
                 || self.types().qualifiers(data.ty).contains(Qualifiers::VOLATILE);
             if is_exempt || self.notes[decl].reads > 0 || self.may_be_unused(decl) {
                 continue;

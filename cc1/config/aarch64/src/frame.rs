@@ -32,7 +32,13 @@ pub fn lay_out(frame: &FrameRequest) -> FrameLayout {
     let adjustment = locals + frame.outgoing_bytes;
     // Addresses reach much further up than down, so the stack pointer is the better base while it stands still.
     let (base, depth) = if frame.is_dynamic { (FP, 0) } else { (SP, adjustment as i32) };
-    FrameLayout { base, locals_offset: depth - locals as i32, incoming_offset: depth + saved, adjustment }
+    FrameLayout {
+        base,
+        locals_offset: depth - locals as i32,
+        incoming_offset: depth + saved,
+        adjustment,
+        depth: Some(adjustment + saved as u32),
+    }
 }
 
 pub fn prologue(emitter: &mut Emitter, frame: &FrameRequest, layout: &FrameLayout) {

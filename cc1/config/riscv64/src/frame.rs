@@ -31,7 +31,13 @@ pub fn lay_out(frame: &FrameRequest) -> FrameLayout {
     let locals = (saved_bytes(frame) + frame.local_bytes).next_multiple_of(16);
     let adjustment = locals + frame.outgoing_bytes;
     let (base, depth) = if frame.is_dynamic { (S0, frame.pretend_bytes as i32) } else { (SP, adjustment as i32) };
-    FrameLayout { base, locals_offset: depth - locals as i32, incoming_offset: depth, adjustment }
+    FrameLayout {
+        base,
+        locals_offset: depth - locals as i32,
+        incoming_offset: depth,
+        adjustment,
+        depth: Some(adjustment),
+    }
 }
 
 /// How far the stack pointer is lowered when the registers are saved and restored.

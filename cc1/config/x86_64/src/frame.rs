@@ -19,10 +19,22 @@ pub fn lay_out(frame: &FrameRequest, options: &Options) -> FrameLayout {
     };
     if frame.realigns {
         let adjustment = frame.local_bytes.next_multiple_of(16) + frame.outgoing_bytes;
-        return FrameLayout { base: SP, locals_offset: frame.outgoing_bytes as i32, incoming_offset: 16, adjustment };
+        return FrameLayout {
+            base: SP,
+            locals_offset: frame.outgoing_bytes as i32,
+            incoming_offset: 16,
+            adjustment,
+            depth: None,
+        };
     }
     let (base, depth) = if frame.has_frame_pointer { (BP, 16) } else { (SP, bottom as i32) };
-    FrameLayout { base, locals_offset: depth - locals as i32, incoming_offset: depth, adjustment: bottom - pushed }
+    FrameLayout {
+        base,
+        locals_offset: depth - locals as i32,
+        incoming_offset: depth,
+        adjustment: bottom - pushed,
+        depth: Some(bottom),
+    }
 }
 
 fn pushed_bytes(frame: &FrameRequest) -> u32 {

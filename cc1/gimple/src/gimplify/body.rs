@@ -8,6 +8,7 @@ use xgcc_tree::{self as tree, Decl, DeclFlags};
 
 use super::Gimplifier;
 use super::cleanup::StackMark;
+use super::collector::Roots;
 use super::expression::Operand;
 use super::place::Place;
 use super::types::Representation;
@@ -34,6 +35,7 @@ pub(super) struct Body<'g, 'a> {
     pub alloca_count: u32,
     /// The block that each computed goto ends, and its target.
     pub computed_gotos: Vec<(Block, Value)>,
+    pub roots: Roots,
 }
 
 const INHERITED_FLAGS: [(DeclFlags, FunctionFlags); 12] = [
@@ -69,6 +71,7 @@ impl<'g, 'a> Body<'g, 'a> {
             stack_marks: FxHashMap::default(),
             alloca_count: 0,
             computed_gotos: Vec::new(),
+            roots: Roots::default(),
         }
     }
 
@@ -77,7 +80,9 @@ impl<'g, 'a> Body<'g, 'a> {
         let unit = shared.unit;
         let definition = unit[decl].function().expect("only functions have bodies");
         let mut body = Body::new(shared, function, decl);
+        body.adopt_strategy();
         body.receive_parameters(&unit[definition.parameters]);
+        body.poll_at_entry();
         body.instrument("__cyg_profile_func_enter");
         body.statement(definition.body.expect("a definition has a body"));
         body.location = definition.end_location.unwrap_or(body.location);
@@ -85,6 +90,7 @@ impl<'g, 'a> Body<'g, 'a> {
             body.run_off_the_end();
         }
         body.place_address_labels();
+        body.declare_roots();
         body.function
     }
 
@@ -132,12 +138,14 @@ impl<'g, 'a> Body<'g, 'a> {
     fn can_stay_in_place(&self, parameter: Decl) -> bool {
         let unit = self.unit;
         !unit[self.decl].flags.contains(DeclFlags::HAS_NESTED_FUNCTIONS)
+            && !self.holds_references(unit[parameter].ty)
             && unit.alignment_of(parameter) <= self.pointer_type.bytes()
     }
 
     fn run_off_the_end(&mut self) {
         let is_main = &*self.program.module.symbols[self.function.symbol].name == "main";
         let result = (is_main && self.function.signature.result.1 == Type::I32).then(|| self.integer(Type::I32, 0));
+        self.mark_return();
         self.emit_return(result);
     }
 

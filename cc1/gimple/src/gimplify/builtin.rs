@@ -19,6 +19,9 @@ impl Body<'_, '_> {
         if let Some(instruction) = builtin.instruction(self.unit.target.architecture) {
             return self.fixed_instruction(instruction, ty);
         }
+        if matches!(builtin, Gcroot | Gcread | Gcwrite) {
+            return self.collector_builtin(builtin, arguments, ty);
+        }
         if self.unit.types.is_void(ty) {
             self.builtin_for_effect(builtin, arguments);
             return Operand::Void;

@@ -9,7 +9,7 @@ use super::expression::Operand;
 use super::place::Place;
 use crate::*;
 
-type Operands = SmallVec<[Value; 8]>;
+pub(super) type Operands = SmallVec<[Value; 8]>;
 
 const PROMISES: [(DeclFlags, BuiltinFlags, CallFlags); 7] = [
     (DeclFlags::NORETURN, BuiltinFlags::NORETURN, CallFlags::NO_RETURN),
@@ -21,7 +21,7 @@ const PROMISES: [(DeclFlags, BuiltinFlags, CallFlags); 7] = [
     (DeclFlags::ALWAYS_INLINE, BuiltinFlags::empty(), CallFlags::WRAPPED),
 ];
 
-impl Body<'_, '_> {
+impl<'a> Body<'_, 'a> {
     /// Lowers the call `expr`. An aggregate result is built at `destination`, if there is one.
     pub fn call(&mut self, expr: Expr, callee: Expr, mut arguments: &[Expr], destination: Option<Place>) -> Operand {
         let (unit, ty, direct) = (self.unit, self.unit[expr].ty, self.unit.direct_callee(callee));
@@ -38,7 +38,10 @@ impl Body<'_, '_> {
         };
         // GCC evaluates arguments from the last to the first on x86-64, and programs have come to rely on it.
         let mut operands: Operands = self.marking_members(flags.contains(CallFlags::WRAPPED), |body| {
-            arguments.iter().rev().map(|&argument| body.argument(argument)).collect()
+            body.evaluate_backwards(arguments, |body, position| {
+                let value = body.argument(arguments[position]);
+                body.track_argument(callee, position, value)
+            })
         });
         operands.push(target);
         operands.reverse();
@@ -141,13 +144,13 @@ impl Body<'_, '_> {
     }
 
     /// Calls a library function whose arguments and result are scalars.
-    pub fn call_library(&mut self, name: &'static str, result: Type, arguments: &[Value], flags: CallFlags) -> Value {
+    pub fn call_library(&mut self, name: &'a str, result: Type, arguments: &[Value], flags: CallFlags) -> Value {
         self.call_library_returning(name, (Passing::Scalar(Extension::None), result), arguments, None, flags)
     }
 
     pub fn call_library_returning(
         &mut self,
-        name: &'static str,
+        name: &'a str,
         result: (Passing, Type),
         arguments: &[Value],
         destination: Option<Value>,
@@ -180,6 +183,7 @@ impl Body<'_, '_> {
     }
 
     pub fn variable_argument(&mut self, list: Expr, ty: tree::Type) -> Operand {
+        self.refuse_references(ty, "a variable argument");
         let (list, pointer) = (self.scalar(list), self.pointer_type);
         let (passing, scalar) = self.argument_passing(ty);
         let mut address = self.emit(Code::VaArg(passing, scalar), pointer, &[list]);

@@ -32,6 +32,7 @@ impl Body<'_, '_> {
         let outer = self.location;
         self.location = self.unit[expr].location;
         let operand = self.evaluate(expr);
+        let operand = self.tracked(operand, self.unit[expr].ty);
         self.location = outer;
         operand
     }
@@ -132,7 +133,8 @@ impl Body<'_, '_> {
             return Operand::Memory(place);
         }
         // The order is unspecified, and programs rely on GCC's: the value's effects come first, except for a call.
-        let (place, operand) = if self.unit[value].has_side_effects && !self.is_plain_call(value) {
+        let is_value_first = !self.is_plain_call(value) || self.function.collection.is_some();
+        let (place, operand) = if self.unit[value].has_side_effects && is_value_first {
             let operand = self.operand(value);
             (self.place(target), operand)
         } else {

@@ -44,8 +44,9 @@ impl Body<'_, '_> {
         let data = &self.unit[decl];
         let is_exempt = data.flags.contains(DeclFlags::UNINITIALIZED) || data.storage() != Some(Storage::Automatic);
         let Some(byte) = self.unit.options.automatic_fill.filter(|_| !is_exempt) else { return };
-        // A truth value must stay 0 or 1.
-        let byte = if self.unit.types.kind(data.ty) == TypeKind::Bool { 0 } else { byte };
+        // A truth value must stay 0 or 1, and a collector reads its roots.
+        let is_read = self.unit.types.kind(data.ty) == TypeKind::Bool || self.may_be_root(decl);
+        let byte = if is_read { 0 } else { byte };
         let (place, size) = (self.variable(decl), self.size_value(data.ty));
         let operands = [self.address_of(place), self.constant(Type::I8, byte.into()), size];
         self.emit(Code::SetMemory(Access::untyped(place.align)), Type::VOID, &operands);

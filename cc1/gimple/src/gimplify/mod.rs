@@ -14,6 +14,7 @@ mod builtin;
 mod call;
 mod cleanup;
 mod clones;
+mod collector;
 mod complex;
 mod condition;
 mod expression;

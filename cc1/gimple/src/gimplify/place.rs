@@ -189,11 +189,13 @@ impl Body<'_, '_> {
             _ => (self.size_of(data.ty), self.unit.alignment_of(decl)),
         };
         if let Some(owner) = data.owner.filter(|_| self.is_in_frame(decl)) {
+            self.refuse_references(data.ty, "a variable that a nested function uses");
             return self.frame_member(owner, FrameMember::Variable(decl), size, align);
         }
         let slot = self.function.slots.push(SlotData { name: data.name, ..SlotData::new(size, align) });
         let address = self.function.address(AddressBase::Slot(slot), 0);
         self.variables[decl] = Some(address);
+        self.note_storage(address, data.ty, Some(decl));
         address
     }
 
@@ -220,7 +222,9 @@ impl Body<'_, '_> {
             let size = self.size_value(ty);
             return Place::new(self.emit(Code::Alloca(align), self.pointer_type, &[size]), align);
         }
-        Place::new(self.new_slot(self.size_of(ty), align), align)
+        let address = self.new_slot(self.size_of(ty), align);
+        self.note_storage(address, ty, None);
+        Place::new(address, align)
     }
 
     /// A place that holds the operand.
@@ -238,7 +242,10 @@ impl Body<'_, '_> {
         match self.representation(ty) {
             Representation::Register(register) => Operand::Register(match place.bit_field {
                 Some(field) => self.read_bit_field(place, field, register),
-                None => self.read_register(place, register),
+                None => {
+                    let value = self.read_register(place, register);
+                    self.track(value, ty)
+                }
             }),
             Representation::Complex(part) => {
                 Operand::Complex([place, place.moved(part.bytes().into())].map(|half| self.read_register(half, part)))
@@ -250,6 +257,7 @@ impl Body<'_, '_> {
 
     /// Writes an object, and gives what it then holds.
     pub fn write(&mut self, place: Place, ty: tree::Type, operand: Operand) -> Operand {
+        let operand = self.tracked(operand, ty);
         match (operand, place.bit_field) {
             (Operand::Register(value), Some(field)) => {
                 return Operand::Register(self.write_bit_field(place, field, value));

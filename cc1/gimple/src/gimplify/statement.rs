@@ -166,6 +166,9 @@ impl Body<'_, '_> {
 
     fn return_statement(&mut self, value: Option<Expr>) {
         let result = match (value, self.result_address) {
+            (Some(value), Some(address)) if self.holds_references(self.unit[value].ty) => {
+                return self.return_references(value, address);
+            }
             (Some(value), Some(address)) => {
                 let ty = self.unit[value].ty;
                 self.initialize_with(Place::new(address, self.unit.types.alignment(self.unit.types.main(ty))), value);
@@ -184,6 +187,7 @@ impl Body<'_, '_> {
             }
         };
         self.run_cleanups(None);
+        self.mark_return();
         self.emit_return(result);
     }
 

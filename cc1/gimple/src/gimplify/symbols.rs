@@ -66,7 +66,7 @@ impl<'a> Gimplifier<'a> {
     }
 
     /// The symbol of a function of the support library or the C library.
-    pub(super) fn library_symbol(&mut self, name: &'static str) -> SymbolId {
+    pub(super) fn library_symbol(&mut self, name: &'a str) -> SymbolId {
         let symbols = &mut self.program.module.symbols;
         let entry = self.symbols_by_name.entry(name.as_bytes());
         let symbol = *entry.or_insert_with(|| symbols.push(SymbolData::external(name, SymbolFlags::FUNCTION)));

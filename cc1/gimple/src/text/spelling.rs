@@ -78,6 +78,8 @@ pub const NAMED: &[(&str, Code)] = &[
     ("VEC_COND_EXPR", Code::Blend),
     ("CONSTRUCTOR", Code::BuildVector),
     ("VEC_PERM_EXPR", Code::Shuffle),
+    ("TRACK", Code::Track),
+    ("PIN", Code::Pin),
     ("CLOBBER", Code::Clobber),
     ("TRAP", Code::Trap),
     ("UNREACHABLE", Code::Unreachable),
@@ -108,7 +110,6 @@ impl fmt::Display for Type {
             Kind::Void => formatter.write_str("void"),
             Kind::Bool => formatter.write_str("bool"),
             Kind::Pointer => formatter.write_str("ptr"),
-            Kind::Reference => formatter.write_str("ref"),
             Kind::Integer => write!(formatter, "i{}", self.bits()),
             Kind::Float | Kind::Extended => write!(formatter, "f{}", self.bits()),
         }

@@ -173,6 +173,7 @@ pub fn keeps_pointer(function: &Function, statement: Value, position: usize) -> 
         | Code::Compare(_)
         | Code::CopyMemory(_)
         | Code::SetMemory(_)
+        | Code::SafePoint(Site::NextCall)
         | Code::Pending(Question::IsConstant | Question::ObjectSize(_)) => true,
         Code::Store(_) | Code::Binary(BinaryOperation::PointerPlus) | Code::Prefetch { .. } => position == 0,
         Code::Phi => object_of(function, statement) != Object::Unknown,

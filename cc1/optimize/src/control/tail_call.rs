@@ -74,15 +74,24 @@ fn end_block_after(function: &mut Function, call: Value) {
 }
 
 fn tail_calls(function: &Function, context: &Context, is_wanted: impl Fn(Value) -> bool) -> Vec<Value> {
+    let calls = last_calls(function, is_wanted);
+    if calls.is_empty() || has_private_frame(function, context) { calls } else { Vec::new() }
+}
+
+/// The wanted calls that only a return follows.
+pub(crate) fn last_calls(function: &Function, is_wanted: impl Fn(Value) -> bool) -> Vec<Value> {
     let last_call = |block: Block| {
         let mut earlier =
             std::iter::successors(function.previous(function.terminator(block)), |&value| function.previous(value));
         earlier
-            .find(|&value| function[value].code != Code::Clobber)
+            .find(|&value| !matches!(function[value].code, Code::Clobber | Code::Track))
             .filter(|&call| is_wanted(call) && is_tail_call(function, call))
     };
-    let calls: Vec<Value> = function.blocks().filter_map(last_call).collect();
-    if calls.is_empty() || has_private_frame(function, context) { calls } else { Vec::new() }
+    function.blocks().filter_map(last_call).collect()
+}
+
+fn untracked(function: &Function, value: Value) -> Value {
+    if function[value].code == Code::Track { function.operand(value, 0) } else { value }
 }
 
 fn has_private_frame(function: &Function, context: &Context) -> bool {
@@ -116,14 +125,16 @@ fn is_tail_call(function: &Function, call: Value) -> bool {
         let terminator = function.terminator(block);
         let Some(edge) = function.goto_edge(block) else {
             return function[terminator].code == Code::Return
-                && function.operands(terminator).iter().all(|&value| value == result);
+                && function.operands(terminator).iter().all(|&value| untracked(function, value) == result);
         };
         block = function[edge].destination;
-        result = function.phis(block).find(|&phi| function.phi_argument(phi, edge) == result).unwrap_or(result);
-        if !function
-            .statements(block)
-            .all(|value| matches!(function[value].code, Code::Phi | Code::Clobber | Code::Goto | Code::Return))
-        {
+        result = function
+            .phis(block)
+            .find(|&phi| untracked(function, function.phi_argument(phi, edge)) == result)
+            .unwrap_or(result);
+        if !function.statements(block).all(|value| {
+            matches!(function[value].code, Code::Phi | Code::Clobber | Code::Track | Code::Goto | Code::Return)
+        }) {
             return false;
         }
     }

@@ -29,6 +29,7 @@ pub fn inline_calls(function: &mut Function, context: &Context) -> bool {
     }
     if changed {
         cleanup_cfg::clean(function);
+        crate::collector::adopt_inlined_code(function);
     }
     changed
 }
@@ -83,6 +84,7 @@ fn add_promises(function: &mut Function, call: Value, promises: CallFlags) -> bo
 
 fn inline_call(function: &mut Function, call: Value, callee: &Function, context: &Context) {
     function.resolve_operands(call);
+    function.flags |= callee.flags & FunctionFlags::HAS_REFERENCES;
     let site = function.calls[call_id(function, call)].clone();
     let (block, first_slot) = (function.block_of(call).expect("the call is in a block"), function.slots.len());
     let operands: SmallVec<[Value; 8]> = function.operands(call)[1..].into();

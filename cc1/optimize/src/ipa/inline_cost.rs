@@ -118,6 +118,7 @@ pub fn can_inline(
     let is_free = summary.inlining == Inlining::Possible && is_known;
     let is_barred = callee.flags.contains(FunctionFlags::NO_INLINE)
         || !caller.features.contains(callee.features)
+        || !crate::collector::allows_inlining(caller, callee)
         || site.flags.intersects(CallFlags::RETURNS_TWICE | CallFlags::FORWARDS_ARGUMENTS)
         || (site.flags.contains(CallFlags::HAS_LANDING_PAD) && summary.makes_calls);
     (if is_forced { summary.inlining != Inlining::Impossible } else { is_free })

@@ -5,7 +5,7 @@ pub mod constants;
 pub mod inline;
 mod inline_cost;
 pub mod output_calls;
-mod references;
+pub mod references;
 pub mod summary;
 pub mod unreachable;
 pub mod variables;

@@ -63,6 +63,7 @@ pub fn size_of_statement(function: &Function, value: Value) -> u32 {
     match function[value].code {
         Parameter(_) | ResultAddress | StaticChain | Phi | Goto | Return | Unreachable | Clobber | Pending(_) => 0,
         Convert(Conversion::Bitcast | Conversion::Truncate | Conversion::Extend(_)) | AsmOutput(_) => 0,
+        Track | Pin | Root(_) => 0,
         Call(_) => 1 + function.operands(value).len() as u32,
         CopyMemory(_) | SetMemory(_) => 4,
         Switch(table) => 4 + function.switches[table].cases.len() as u32,

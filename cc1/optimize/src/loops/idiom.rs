@@ -80,7 +80,7 @@ impl Evolution<'_> {
             self.context.options.may_call_library
                 && self.context.module.symbols[self.function.symbol].builtin != Some(builtin)
         };
-        if stride.unsigned_abs() != ty.bytes().into() || ty == Type::F80 || ty.kind == Kind::Reference {
+        if stride.unsigned_abs() != ty.bytes().into() || ty == Type::F80 {
             return None;
         }
         if !self.is_invariant(stored) {

@@ -9,6 +9,10 @@ use crate::Context;
 use crate::analysis::alias::{Aliases, Object, object_of};
 
 pub fn build_results_in_place(function: &mut Function, context: &Context) -> bool {
+    // A root must stay in the frame.
+    if function.flags.contains(FunctionFlags::HAS_REFERENCES) {
+        return false;
+    }
     let returns_aggregate = matches!(function.signature.result.0, Passing::Aggregate(_));
     if !returns_aggregate && !function.calls.values().any(CallSite::returns_aggregate) {
         return false;

@@ -20,9 +20,18 @@ pub fn eliminate_dead_code(function: &mut Function, _: &Context) -> bool {
     changed
 }
 
+/// Removes only the statements that compute something for nobody.
+pub(crate) fn remove_dead_values(function: &mut Function) {
+    let statements: Vec<Value> = function.blocks().flat_map(|block| function.statements(block)).collect();
+    let is_live =
+        mark(function, statements.iter().copied().filter(|&value| function.has_side_effects(value)), |_| None);
+    statements.into_iter().filter(|value| !is_live[value.index()]).for_each(|value| function.remove(value));
+}
+
 fn sweep(function: &mut Function) -> bool {
     let statements: Vec<Value> = function.blocks().flat_map(|block| function.statements(block)).collect();
-    let is_live = mark(function, &statements);
+    let effects = statements.iter().copied().filter(|&value| function.has_side_effects(value));
+    let is_live = mark(function, effects, |value| written_slot(function, value));
     let mut changed = false;
     for value in statements.into_iter().filter(|value| !is_live[value.index()]) {
         function.remove(value);
@@ -31,10 +40,14 @@ fn sweep(function: &mut Function) -> bool {
     changed
 }
 
-fn mark(function: &Function, statements: &[Value]) -> Vec<bool> {
-    let (mut pending, mut slot_writes) = (Vec::with_capacity(statements.len()), Vec::new());
-    for &value in statements.iter().filter(|&&value| function.has_side_effects(value)) {
-        match written_slot(function, value) {
+fn mark(
+    function: &Function,
+    effects: impl Iterator<Item = Value>,
+    only_writes: impl Fn(Value) -> Option<Slot>,
+) -> Vec<bool> {
+    let (mut pending, mut slot_writes) = (Vec::with_capacity(function.value_count()), Vec::new());
+    for value in effects {
+        match only_writes(value) {
             Some(slot) => slot_writes.push((slot, value)),
             None => pending.push(value),
         }

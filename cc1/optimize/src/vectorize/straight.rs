@@ -26,7 +26,9 @@ const REACH: usize = 200;
 type Pack = SmallVec<[Value; 8]>;
 
 pub fn vectorize_blocks(function: &mut Function, context: &Context) -> bool {
-    if register_bytes(function, context, Type::F32).is_none() {
+    // A vector could carry a reference over a safe point unseen.
+    if register_bytes(function, context, Type::F32).is_none() || function.flags.contains(FunctionFlags::HAS_REFERENCES)
+    {
         return false;
     }
     let runs: Vec<_> = function.blocks().flat_map(|block| runs_of_stores(function, block)).collect();

@@ -41,7 +41,7 @@ pub fn mode_of(ty: Type) -> Option<Mode> {
     let lane = match (ty.kind, ty.lane().bytes()) {
         (Kind::Void, _) => Mode::Void,
         (Kind::Bool, _) => Mode::SI,
-        (Kind::Integer | Kind::Pointer | Kind::Reference, bytes) => Mode::integer(bytes),
+        (Kind::Integer | Kind::Pointer, bytes) => Mode::integer(bytes),
         (Kind::Extended, _) => Mode::XF,
         (Kind::Float, 2) => Mode::HF,
         (Kind::Float, 4) => Mode::SF,

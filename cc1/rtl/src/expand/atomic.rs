@@ -7,7 +7,7 @@ use crate::description::{Pattern, PatternFlags};
 use crate::{Address, Comparison, Mode, Operand, Optab, Stability};
 
 /// An insn that prints nothing, and that no memory access crosses.
-static BARRIER: Pattern =
+pub(super) static BARRIER: Pattern =
     Pattern { name: "memory_blockage", flags: PatternFlags::VOLATILE, output: &[""], ..Pattern::EMPTY };
 
 impl Expander<'_> {

@@ -135,6 +135,9 @@ impl Expander<'_> {
             callee: self.callee(callee),
         };
         let pending = self.emitter.emit_call(&call);
+        if !call.is_sibling {
+            self.record_return_address(value);
+        }
         let has_landing_pad = site.flags.contains(CallFlags::HAS_LANDING_PAD);
         if call.is_sibling
             || site.flags.contains(CallFlags::NO_RETURN) && !has_landing_pad && function[block].successors.is_empty()

@@ -9,6 +9,7 @@ mod asm;
 mod atomic;
 mod call;
 mod capabilities;
+mod collector;
 mod control;
 mod demand;
 mod stack;
@@ -21,6 +22,7 @@ use cranelift_entity::{EntityRef, SecondaryMap};
 use rustc_hash::FxHashMap;
 use xgcc_gimple::{Block, Code, Edge, Function, FunctionFlags, Loops, Slot, Value};
 
+use crate::collector::FrameRoots;
 use crate::emit::mode_of;
 use xgcc_support::{Diagnostic, Location};
 
@@ -35,6 +37,7 @@ pub fn expand(function: &Function, context: &Context) -> Body {
     let mut body = Body::new(function.symbol, function.flags, function.location, function.features);
     body.operands.reserve(function.value_count() * 2);
     body.frame.needs_frame_pointer |= function.flags.contains(FunctionFlags::REALIGNS_STACK);
+    body.collection = function.collection.map(|it| FrameRoots::new(it, function.signature.parameters.len()));
     let order = function.reverse_postorder();
     let blocks = create_blocks(&mut body, function, &order, context);
     let entry = blocks[function.entry()].expect("the entry is reachable");

@@ -41,6 +41,10 @@ impl Expander<'_> {
             | Code::CompareAndSwap(_)
             | Code::Fence(_) => self.atomic(value).map(Argument::One),
             Code::Call(call) => return self.call(value, call, block),
+            Code::Root(_) | Code::SafePoint(_) => {
+                self.collector_statement(value);
+                None
+            }
             Code::Asm(asm) => {
                 self.inline_asm(value, asm, block);
                 None

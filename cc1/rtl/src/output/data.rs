@@ -3,10 +3,10 @@
 use std::sync::atomic::Ordering;
 
 use xgcc_gimple::{
-    Definition, Linkage, Module, Relocation, RelocationTarget, SymbolData, SymbolFlags, SymbolId, Variable,
+    Definition, Linkage, Program, Relocation, RelocationTarget, SymbolData, SymbolFlags, SymbolId, Variable,
 };
 
-use super::{LocalLabel, Text, data_directive, section, unwind};
+use super::{LocalLabel, Text, collector, data_directive, section, unwind};
 use crate::Context;
 
 /// A run of zeros at least this long is written as one directive.
@@ -14,23 +14,27 @@ const LONG_ZEROS: usize = 16;
 const BYTES_PER_LINE: usize = 64;
 
 /// What comes before the functions: the source's name, and the `asm` statements outside functions.
-pub fn output_file_start(name: &str, module: &Module) -> Vec<u8> {
+pub fn output_file_start(name: &str, program: &Program) -> Vec<u8> {
     let mut text = Text::default();
     text.put("\t.file\t").quoted(name.as_bytes()).put("\n\t.text\n");
-    for statement in &module.top_level_asm {
+    if program.functions.iter().any(|function| function.collection.is_some()) {
+        collector::mark_unit_start(&mut text);
+    }
+    for statement in &program.module.top_level_asm {
         text.put("#APP\n\t").put(&**statement).put("\n#NO_APP\n");
     }
     text.0
 }
 
 /// What comes after the functions.
-pub fn output_module(context: &Context) -> Vec<u8> {
+pub fn output_module(file_name: &str, context: &Context) -> Vec<u8> {
     let (module, mut text) = (context.module, Text::default());
     for symbol in module.symbols.values().filter(|symbol| !symbol.flags.contains(SymbolFlags::REMOVED)) {
         output_symbol(&mut text, symbol, context);
     }
     function_array(&mut text, "init_array", &module.constructors, context);
     function_array(&mut text, "fini_array", &module.destructors, context);
+    collector::tables(&mut text, file_name, context);
     if context.needs_personality.load(Ordering::Relaxed) {
         unwind::personality_reference(&mut text, context);
     }

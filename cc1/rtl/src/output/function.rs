@@ -5,6 +5,7 @@ use std::sync::atomic::Ordering;
 use cranelift_entity::EntityRef;
 use xgcc_gimple::FunctionFlags;
 
+use super::collector::Record;
 use super::unwind::Unwinder;
 use super::{LocalLabel, Printer, Text, data_directive, section};
 use crate::{Body, CFI, CodeModel, Context, Exit, Operand};
@@ -19,13 +20,16 @@ pub fn output_function(body: &mut Body, context: &Context) -> Vec<u8> {
     let mut unwinder = Unwinder::new(body, context);
     printer.header();
     unwinder.start(&mut printer.text);
-    printer.blocks(&mut unwinder);
+    let mut records = Vec::new();
+    printer.mark_start();
+    printer.blocks(&mut unwinder, &mut records);
     let name = &*context.module.symbols[body.symbol].name;
     unwinder.end(&mut printer.text);
     printer.text.directive(".size", name).put(", .-").put(name).end_line();
     printer.jump_tables();
     printer.constant_pool();
     unwinder.call_site_table(&mut printer.text);
+    printer.describe_frame(records);
     context.needs_executable_stack.fetch_or(body.frame.holds_code, Ordering::Relaxed);
     context.makes_long_jumps.fetch_or(body.frame.makes_long_jumps, Ordering::Relaxed);
     let Printer { text, errors, .. } = printer;
@@ -45,7 +49,7 @@ impl Printer<'_> {
         self.text.put(&*symbol.name).put(":\n");
     }
 
-    fn blocks(&mut self, unwinder: &mut Unwinder) {
+    fn blocks(&mut self, unwinder: &mut Unwinder, table: &mut Vec<Record>) {
         let body = self.body;
         let is_target = jump_targets(body);
         let mut labels: Vec<_> =
@@ -75,6 +79,9 @@ impl Printer<'_> {
                     self.text.put(LocalLabel("EHE", body.symbol, id.as_u32())).put(":\n");
                 } else {
                     self.insn(insn, block);
+                }
+                if let Some(roots) = body.roots_at(insn) {
+                    self.safe_point(roots, table);
                 }
             }
         }

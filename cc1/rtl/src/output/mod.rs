@@ -1,11 +1,13 @@
 //! Final: writes assembly text.
 
+mod collector;
 mod data;
 mod function;
 mod section;
 mod template;
 mod unwind;
 
+pub(crate) use collector::FrameTable;
 pub use data::{output_file_start, output_module};
 pub use function::output_function;
 pub use template::Printer;

@@ -47,7 +47,14 @@ const STANDARD_INTEGERS: [[Type; 2]; 6] = [
 
 impl Spelling {
     fn plain(kind: TypeKind) -> Spelling {
-        Spelling { kind, qualifiers: Qualifiers::empty(), typedef: None, alignment: None, may_alias: false }
+        Spelling {
+            kind,
+            qualifiers: Qualifiers::empty(),
+            typedef: None,
+            alignment: None,
+            may_alias: false,
+            is_reference: false,
+        }
     }
 }
 
@@ -63,6 +70,7 @@ impl Types {
             enums: PrimaryMap::new(),
             pointer_size: target.pointer.size,
             biggest_vector_alignment: target.biggest_vector_alignment,
+            has_references: false,
             size_type: Type::UNSIGNED_LONG,
             difference_type: Type::LONG,
         };

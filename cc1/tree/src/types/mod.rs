@@ -181,6 +181,8 @@ pub struct Spelling {
     /// From the `aligned` attribute; it may be below the natural alignment.
     pub alignment: Option<u32>,
     pub may_alias: bool,
+    /// A pointer with the `gc_ref` attribute.
+    pub is_reference: bool,
 }
 
 #[derive(Clone, Copy, Debug, Gty)]
@@ -215,6 +217,8 @@ pub struct Types {
     enums: PrimaryMap<Enum, EnumData>,
     pointer_size: u32,
     biggest_vector_alignment: u32,
+    /// Whether any type has the `gc_ref` attribute.
+    pub has_references: bool,
     /// `size_t`.
     pub size_type: Type,
     /// `ptrdiff_t`.
@@ -281,6 +285,12 @@ impl Types {
     /// Whether an attribute lets accesses through this type alias anything.
     pub fn may_alias(&self, ty: Type) -> bool {
         self.spelling(ty).may_alias || self.record(ty).is_some_and(|record| self[record].may_alias)
+    }
+
+    /// Whether this is a pointer that the user's garbage collector may move.
+    #[inline]
+    pub fn is_reference(&self, ty: Type) -> bool {
+        self.has_references && self.spelling(ty).is_reference
     }
 
     /// Whether the size is known, if only at run time.
