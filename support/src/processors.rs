@@ -15,35 +15,40 @@ const SKYLAKE: F = BROADWELL.union(F::AES).union(F::CLFLUSHOPT);
 type Table = &'static [(&'static str, F)];
 
 const X86_PROCESSORS: Table = &[
-    ("x86-64 k8 opteron athlon64", LEVEL_1),
-    ("nocona", LEVEL_1.union(F::SSE3)),
-    ("core2", LEVEL_1.union(F::SSSE3).union(F::CX16)),
+    ("x86-64 k8 opteron athlon64 athlon-fx", LEVEL_1),
+    ("nocona k8-sse3 opteron-sse3 athlon64-sse3 eden-x2", LEVEL_1.union(F::SSE3)),
+    ("amdfam10 barcelona", LEVEL_1.union(F::SSE3).union(F::CX16).union(F::POPCNT).union(F::LZCNT)),
+    ("nano nano-1000 nano-2000", LEVEL_1.union(F::SSSE3)),
+    ("nano-3000 nano-x2 nano-x4 eden-x4", LEVEL_1.union(F::SSE4_1)),
+    ("core2 bonnell atom btver1", LEVEL_1.union(F::SSSE3).union(F::CX16)),
     ("x86-64-v2 nehalem corei7", LEVEL_2),
-    ("westmere silvermont", LEVEL_2.union(F::PCLMUL)),
-    ("sandybridge ivybridge", LEVEL_2.union(F::PCLMUL).union(F::AVX)),
+    ("westmere silvermont slm goldmont goldmont-plus tremont", LEVEL_2.union(F::PCLMUL)),
+    ("sandybridge corei7-avx ivybridge core-avx-i btver2 bdver1 bdver2 bdver3", LEVEL_2.union(F::PCLMUL).union(F::AVX)),
     ("x86-64-v3 x86-64-v4", LEVEL_3),
-    ("haswell core-avx2", HASWELL),
-    ("broadwell", BROADWELL),
-    ("skylake skylake-avx512 cascadelake", SKYLAKE),
-    ("znver1 znver2", SKYLAKE.union(F::SHA)),
+    ("haswell core-avx2 bdver4", HASWELL),
+    ("broadwell knl knm", BROADWELL),
+    ("skylake skylake-avx512 cascadelake cooperlake", SKYLAKE),
+    ("znver1 znver2 cannonlake", SKYLAKE.union(F::SHA)),
     (
-        "icelake-client icelake-server tigerlake alderlake sapphirerapids znver3",
+        "icelake-client icelake-server tigerlake rocketlake alderlake sapphirerapids znver3",
         SKYLAKE.union(F::SHA).union(F::VAES).union(F::VPCLMULQDQ),
     ),
 ];
 
 const AARCH64_PROCESSORS: Table = &[
     ("armv8-a generic", F::empty()),
-    ("cortex-a35 cortex-a53 cortex-a57 cortex-a72 cortex-a73", F::CRC),
+    ("cortex-a34 cortex-a35 cortex-a53 cortex-a57 cortex-a72 cortex-a73 exynos-m1 falkor thunderx", F::CRC),
     (
         "armv8.1-a armv8.2-a armv8.3-a armv8.4-a armv8.5-a armv8.6-a armv8.7-a armv8.8-a armv9-a cortex-a55 cortex-a75 \
-         cortex-a76 cortex-a77 cortex-a78 cortex-x1 neoverse-n1 neoverse-n2 neoverse-v1",
+         cortex-a76 cortex-a77 cortex-a78 cortex-a510 cortex-a710 cortex-x1 cortex-x2 a64fx ampere1 thunderx2t99 tsv110 \
+         neoverse-e1 neoverse-n1 neoverse-n2 neoverse-v1",
         F::CRC.union(F::LSE).union(F::RDMA),
     ),
 ];
 
 /// Extensions that may be named and that change nothing in our code.
-const UNUSED_AARCH64_EXTENSIONS: &str = "fp simd sha3 sm4 fp16 fp16fml rcpc sve sve2 i8mm bf16";
+const UNUSED_AARCH64_EXTENSIONS: &str =
+    "fp simd sha3 sm4 fp16 fp16fml rcpc sve sve2 i8mm bf16 sb ssbs predres rng memtag profile flagm pauth";
 const UNUSED_RISCV_EXTENSIONS: &str = "zicsr zifencei zmmul zbc";
 
 /// The features of the processor called `name`.

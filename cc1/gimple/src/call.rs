@@ -95,8 +95,12 @@ pub struct Shape {
     pub fields: Vec<ShapeField>,
     /// It is a complex number itself, and not a structure around one.
     pub is_complex: bool,
+    /// It is a vector of floating-point numbers itself.
+    pub is_real_vector: bool,
     pub has_union: bool,
     pub has_empty_array: bool,
+    /// A union in it has a bit-field of width zero.
+    pub has_empty_alternative: bool,
     /// It is one scalar, vector or complex number, perhaps inside structures and arrays that add only empty members.
     pub is_one_value: bool,
 }

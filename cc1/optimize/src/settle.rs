@@ -9,8 +9,9 @@ use crate::analysis::object_size;
 /// Answers the remaining questions with what is known now.
 pub fn settle_questions(function: &mut Function, context: &Context) -> bool {
     let statements = function.blocks().flat_map(|block| function.statements(block));
-    let mut pending: Vec<Value> =
-        statements.filter(|&value| matches!(function[value].code, Code::Pending(_))).collect();
+    // A wrapper's own copy may still be removed, so only the last pass can tell that its question is stray.
+    let is_due = |code| matches!(code, Code::Pending(question) if question != Question::ArgumentPackLength);
+    let mut pending: Vec<Value> = statements.filter(|&value| is_due(function[value].code)).collect();
     // The marks of members go last, since the sizes are read from them.
     pending.sort_by_key(|&value| matches!(function[value].code, Code::Pending(Question::Member(_))));
     for &value in &pending {
@@ -35,19 +36,17 @@ fn answer(function: &mut Function, context: &Context, question: Value) -> Value 
             let unknown = if query.is_lower_bound { 0 } else { u128::MAX };
             exact.flatten().unwrap_or_else(|| function.constant(ty, bound.map_or(unknown, u128::from)))
         }
-        code => {
-            if code == Code::Pending(Question::ArgumentPackLength) {
-                let message = "invalid use of '__builtin_va_arg_pack_len ()'";
-                context.report(function.symbol, Diagnostic::error(function[question].location, message));
-            }
-            function.constant(ty, 0)
-        }
+        _ => function.constant(ty, 0),
     }
 }
 
 /// Reports the calls of functions with the attribute `warning` or `error`, and stray `__builtin_va_arg_pack`s.
 pub fn report_surviving_calls(function: &mut Function, context: &Context) -> bool {
+    let mut stray = Vec::new();
     for value in function.blocks().flat_map(|block| function.statements(block)) {
+        if matches!(function[value].code, Code::Pending(_)) {
+            stray.push(value);
+        }
         let (Code::Call(call), location) = (function[value].code, function[value].location) else { continue };
         if function.calls[call].flags.contains(CallFlags::FORWARDS_ARGUMENTS) {
             context.report(function.symbol, Diagnostic::error(location, "invalid use of '__builtin_va_arg_pack ()'"));
@@ -64,5 +63,12 @@ pub fn report_surviving_calls(function: &mut Function, context: &Context) -> boo
         };
         context.report(function.symbol, diagnostic);
     }
-    false
+    for &question in &stray {
+        let message = "invalid use of '__builtin_va_arg_pack_len ()'";
+        context.report(function.symbol, Diagnostic::error(function[question].location, message));
+        let zero = function.constant(function[question].ty, 0);
+        function.replace(question, zero);
+        function.resolve_all();
+    }
+    !stray.is_empty()
 }

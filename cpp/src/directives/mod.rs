@@ -8,6 +8,7 @@ mod expression;
 mod include;
 mod line;
 mod pragma;
+pub(crate) mod target;
 
 pub(crate) use assertion::Assertions;
 pub(crate) use conditional::Conditional;

@@ -67,6 +67,12 @@ impl Preprocessor<'_> {
                 self.adjust_warnings(&tokens[2..]);
                 self.pass_to_compiler(&tokens, location);
             }
+            (b"GCC", b"target" | b"push_options" | b"pop_options" | b"reset_options") => {
+                if !self.options.already_preprocessed {
+                    self.follow_target(&tokens[1..]);
+                }
+                self.pass_to_compiler(&tokens, location);
+            }
             (b"message" | b"redefine_extname", _) => {
                 let operands = tokens.split_off(1);
                 tokens.extend(self.expand_in_isolation(operands));

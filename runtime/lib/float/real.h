@@ -91,6 +91,8 @@ INLINE uint128 pack_magnitude(struct real x, int exponent_bits, int fraction_bit
                        round_off(x.significand, excess, x.is_negative) >> fraction_bits == 1;
         x.significand = shift_right_sticky(x.significand, 1 - biased);
         if (is_tiny && x.significand << (128 - excess) != 0) raise_underflow();
+        /* An exact tiny result sets no flag, but traps if that was asked for. */
+        else if (is_tiny) hardware_product(__FLT_MIN__, 0.5f);
         biased = 1;
     }
     /* The leading one, and any carry from rounding, add themselves to the exponent field. */

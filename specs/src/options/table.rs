@@ -238,7 +238,8 @@ pub const OPTIONS: &[OptionRow] = &[
             fdebug-prefix-map=", "No debug information is written.").support(Ignored),
     option("mfpmath=sse masm=att mieee-fp m80387 mhard-float \
             maccumulate-outgoing-args mno-stv mabi=sysv mfxsr msahf mtls-dialect=gnu mno-ms-bitfields \
-            mskip-rax-setup mvzeroupper mno-vzeroupper minline-all-stringops mprefer-vector-width= mprefer-avx128 \
+            mskip-rax-setup mvzeroupper mno-vzeroupper minline-all-stringops mprefer-vector-width= mprefer-avx128 mno-prefer-avx128 \
+            mpush-args mno-push-args mfancy-math-387 mno-fancy-math-387 minline-stringops-dynamically mglibc \
             mbranch-cost= mstringop-strategy= mno-3dnow mno-sse4a mno-fma4 mno-xop mno-tbm mno-rtm mno-avx512f \
             mindirect-branch=keep mfunction-return=keep mno-stackrealign mpreferred-stack-boundary=4 \
             mincoming-stack-boundary=4 mstack-protector-guard=tls mlong-double-80 m128bit-long-double malign-double \

@@ -33,6 +33,10 @@ pub fn lay_out_call(signature: &Signature, module: &Module) -> CallLayout {
     for &(passing, ty) in &signature.parameters {
         let value = classify(passing, ty, module);
         let used = &mut layout.registers_used[value.bank];
+        // As in GCC, a floating-point vector too small for a vector register takes no general one either.
+        if matches!(passing, Passing::Aggregate(shape) if module.shapes[shape].is_real_vector) && value.size < 8 {
+            *used = ARGUMENT_REGISTERS;
+        }
         let first = if value.starts_at_even_register() { used.next_multiple_of(2) } else { *used };
         *used = (first + value.count()).min(ARGUMENT_REGISTERS);
         let placement = if first + value.count() <= ARGUMENT_REGISTERS {
@@ -74,9 +78,11 @@ fn homogeneous_mode(shape: &Shape) -> Option<Mode> {
     let mode = member_mode(shape.fields.first()?.ty)?;
     let size = mode.bytes();
     let is_covered = |offset| shape.fields.iter().any(|field| field.offset == offset);
-    // As in GCC 12, an array of no elements spoils any aggregate that is more than one value.
+    // As in GCC 12, these empty members spoil any aggregate but one around a single vector or complex number.
+    let is_spoiled = (shape.has_empty_array || shape.has_empty_alternative)
+        && !(shape.is_one_value && (mode.is_vector() || shape.fields.len() == 2));
     let is_homogeneous = shape.size <= u64::from(4 * size)
-        && (shape.is_one_value || !shape.has_empty_array)
+        && !is_spoiled
         && shape.fields.iter().all(|field| member_mode(field.ty) == Some(mode) && field.offset % size == 0)
         && (0..shape.size as u32).step_by(size as usize).all(is_covered);
     is_homogeneous.then_some(mode)

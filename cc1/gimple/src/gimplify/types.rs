@@ -111,8 +111,10 @@ impl Gimplifier<'_> {
             member_align,
             fields: Vec::new(),
             is_complex,
+            is_real_vector: matches!(types.kind(ty), TypeKind::Vector { element, .. } if types.is_real(element)),
             has_union: false,
             has_empty_array: false,
+            has_empty_alternative: false,
             is_one_value: self.is_one_value(ty),
         };
         if size <= Shape::LARGEST_FLATTENED {
@@ -147,7 +149,7 @@ impl Gimplifier<'_> {
                     let start = offset + field.offset as u32;
                     match field.bit_field {
                         None => self.flatten(field.ty, start, shape),
-                        Some(bits) if bits.width == 0 => {}
+                        Some(bits) if bits.width == 0 => shape.has_empty_alternative |= types[record].is_union,
                         Some(bits) => {
                             let bytes = (u32::from(bits.first_bit) + u32::from(bits.width)).div_ceil(8);
                             shape.fields.extend((start..start + bytes).map(|offset| ShapeField {

@@ -17,21 +17,50 @@ pub fn inline_calls(function: &mut Function, context: &Context) -> bool {
         .collect();
     let chosen = choose(function, &calls, graph, context);
     let mut changed = !chosen.is_empty();
+    let mut has_filled_pack = false;
     // From last to first, so that the rest of a block is moved only once.
     for &call in calls.iter().rev() {
         let (callee, summary) =
             function.callee(call).and_then(|symbol| graph.finished(symbol)).expect("it was found so");
         if chosen.binary_search(&call).is_ok() {
             inline_call(function, call, callee, context);
+            has_filled_pack |= forwards_arguments(callee);
         } else if context.options.level > 0 && context.is_final(callee.symbol) {
             changed |= add_promises(function, call, summary.promises);
         }
+    }
+    if has_filled_pack {
+        inline_forwarded_calls(function, graph, context);
     }
     if changed {
         cleanup_cfg::clean(function);
         crate::collector::adopt_inlined_code(function);
     }
     changed
+}
+
+fn forwards_arguments(function: &Function) -> bool {
+    function.signature.named.is_some()
+        && function.calls.values().any(|site| site.flags.contains(CallFlags::FORWARDS_ARGUMENTS))
+}
+
+/// A call that passes on `__builtin_va_arg_pack ()` can be inlined only once those arguments are known.
+fn inline_forwarded_calls(function: &mut Function, graph: &CallGraph, context: &Context) {
+    const DEEPEST_CHAIN: usize = 64;
+    for _ in 0..DEEPEST_CHAIN {
+        let forced = |call| {
+            let finished @ (callee, _) = graph.finished(function.callee(call)?)?;
+            let is_due = callee.flags.contains(FunctionFlags::ALWAYS_INLINE) && callee.signature.named.is_some();
+            (is_due && can_inline(function, &function.calls[call_id(function, call)], finished, context))
+                .then_some((call, callee))
+        };
+        let calls: Vec<_> = function.blocks().flat_map(|block| function.statements(block)).filter_map(forced).collect();
+        calls.iter().for_each(|&(call, callee)| inline_call(function, call, callee, context));
+        // The calls of a recursive wrapper could double in each round.
+        if calls.is_empty() || function.value_count() > 1 << 20 {
+            return;
+        }
+    }
 }
 
 /// The calls to inline, sorted. The most frequent have the first claim on the budget.

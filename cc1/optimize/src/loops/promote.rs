@@ -69,7 +69,9 @@ impl<'a> Promoter<'a> {
             let roles: Vec<(Touch, Role)> =
                 touches.iter().filter_map(|&touch| Some((touch, self.role(function, &touch, &location)?))).collect();
             let is_changing = roles.iter().any(|&(_, role)| matches!(role, Role::Store | Role::Clobber));
-            let sinks_stores = !exits.is_empty() && self.can_sink_stores(&location, &roles);
+            let sinks_stores = !exits.is_empty()
+                && self.can_sink_stores(&location, &roles)
+                && !self.may_be_reused(function, &location, &touches);
             if (!is_changing || changing < MOST_CHANGING)
                 && self.is_safe(function, id, &location, &touches, &roles)
                 && self.is_profitable(id, &roles, sinks_stores)
@@ -157,6 +159,23 @@ impl<'a> Promoter<'a> {
             && matches!(location.reference.base, Base::Invariant(_));
         roles.iter().all(|&(_, role)| matches!(role, Role::Load | Role::Store))
             && roles.iter().any(|&(touch, role)| role == Role::Store && (touch.is_sure || is_private))
+    }
+
+    /// A store of any type may give allocated memory a new one, and no earlier store may then be moved after it. A
+    /// variable keeps its declared type, and so does a location that is accessed again straight after such a store.
+    fn may_be_reused(&self, function: &Function, location: &Location, touches: &[Touch]) -> bool {
+        if matches!(location.reference.object, Object::Slot(_) | Object::Symbol(_)) {
+            return false;
+        }
+        let reference = Reference { alias_set: AliasSet::ANY, ..location.reference };
+        let mut accessed_in = None;
+        touches.iter().rev().any(|touch| match self.role(function, touch, &Location { reference, ..*location }) {
+            Some(Role::Load | Role::Store) => {
+                accessed_in = Some(touch.block);
+                false
+            }
+            role => role == Some(Role::Clobber) && accessed_in != Some(touch.block),
+        })
     }
 
     /// Whether the new loads cannot fault where the program would not.

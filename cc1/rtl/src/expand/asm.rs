@@ -129,6 +129,8 @@ impl Expander<'_> {
         let context = self.emitter.context;
         let letters = constraint.split(',').nth(alternative).unwrap_or(constraint);
         let letters = letters.split('#').next().unwrap_or(letters).replace(['g', 'X'], "rmi");
+        // An empty constraint allows anything.
+        let letters = if letters.is_empty() { "rmi".to_owned() } else { letters };
         let mut allowed = Allowed { is_early_clobber: letters.contains('&'), ..Allowed::default() };
         let mut rest = letters.trim_start_matches(|c: char| !c.is_alphanumeric());
         while !rest.is_empty() {

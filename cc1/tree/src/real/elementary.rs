@@ -162,10 +162,11 @@ impl Wide {
 
     /// With `x = m·2ⁿ` and `m` near 1, `ln x = n·ln 2 + 2·artanh((m - 1) / (m + 1))`.
     fn ln(self) -> Option<Wide> {
-        if self <= number(0) {
+        if self <= number(0) || !self.0.is_finite() {
             return None;
         }
-        let exponent = (self * number(3) / number(2)).0.ilogb();
+        let whole = self.0.ilogb();
+        let exponent = whole + (Wide(self.0.scalbn(-whole)) * number(3) / number(2)).0.ilogb();
         let mantissa = Wide(self.0.scalbn(-exponent));
         let ratio = (mantissa - number(1)) / (mantissa + number(1));
         Some(number(exponent) * constant(LN_2) + number(2) * odd_reciprocal_series(ratio, ratio * ratio))

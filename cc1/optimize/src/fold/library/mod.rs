@@ -94,7 +94,9 @@ pub fn known_call(function: &Function, module: &Module, call: Value) -> Option<B
     let Code::Call(site) = function[call].code else { return None };
     let (site, declared) = (&function.calls[site], Signature::of_library_function(builtin, function.pointer_type)?);
     let is_same = |(given, wanted): (&(Passing, Type), &(Passing, Type))| given.1 == wanted.1;
-    let is_plain = !site.has_aggregates()
+    // On some targets a `va_list` is a structure. The calls that take one are only ever removed.
+    let is_plain = (!site.has_aggregates()
+        || matches!(builtin, Builtin::Vprintf | Builtin::VprintfChk | Builtin::Vfprintf | Builtin::VfprintfChk))
         && !site.flags.intersects(CallFlags::FORWARDS_ARGUMENTS | CallFlags::WRAPPED)
         && !function.is_terminator(call);
     let count = site.signature.named.map_or(site.signature.parameters.len(), |named| named as usize);

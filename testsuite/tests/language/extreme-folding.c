@@ -1,0 +1,7 @@
+/* Folding ends on the largest and the smallest arguments. */
+static const long double logarithm = __builtin_logl(__LDBL_MAX__);
+
+int main(void) {
+  return (int)logarithm != 11356 || !__builtin_isinf(__builtin_powl(__LDBL_MAX__, 3.5L))
+         || (int)__builtin_log2l(__LDBL_DENORM_MIN__ * 3) > -16000;
+}
