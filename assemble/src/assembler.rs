@@ -7,7 +7,7 @@ use xgcc_support::{Architecture, CpuFeatures, TargetFacts};
 use crate::cpu::{self, Cpu};
 use crate::cursor::Cursor;
 use crate::directives::{Conditionals, Macros, RegisterAliases};
-use crate::dwarf::{Frames, LineTable};
+use crate::dwarf::{Frames, LineTable, SourceLines};
 use crate::fixup::Fixup;
 use crate::message::{Line, Messages, Result};
 use crate::section::Sections;
@@ -27,6 +27,9 @@ pub struct Options {
     pub include_directories: Vec<PathBuf>,
     /// Whether the object says that it needs an executable stack; if unset, only the source can say.
     pub executable_stack: Option<bool>,
+    /// Whether to describe the source to a debugger, and how.
+    pub source_lines: Option<SourceLines>,
+    pub compresses_debug_sections: bool,
     pub suppress_warnings: bool,
     pub warnings_are_fatal: bool,
 }
@@ -45,6 +48,8 @@ impl Options {
             allows_relaxation: true,
             include_directories: Vec::new(),
             executable_stack: None,
+            source_lines: None,
+            compresses_debug_sections: false,
             suppress_warnings: false,
             warnings_are_fatal: false,
         }
@@ -140,6 +145,7 @@ impl<'a> Assembler<'a> {
         // The tables about code need its final addresses, and other debugging sections may need theirs.
         self.lay_out_code()?;
         self.write_frame_tables()?;
+        self.describe_source()?;
         self.write_line_table()?;
         self.lay_out_all()?;
         let mut contents = self.expand_fragments()?;
@@ -147,6 +153,9 @@ impl<'a> Assembler<'a> {
         self.symbols.apply_versions();
         if self.messages.error_count > 0 {
             return Ok(None);
+        }
+        if self.options.compresses_debug_sections {
+            self.compress_debug_sections(&mut contents);
         }
         self.write_elf(&contents, &relocations).map(Some)
     }

@@ -5,9 +5,9 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use clap::{Args, Parser};
-use xgcc_support::{TargetFacts, ice};
+use xgcc_support::{RecordedPaths, TargetFacts, ice};
 
-use crate::{Options, Source, assemble};
+use crate::{Options, Source, SourceLines, assemble};
 
 const PROGRAM: &str = "xgcc-as";
 
@@ -47,6 +47,22 @@ struct Arguments {
     /// Mark the object as needing an executable stack
     #[arg(long)]
     execstack: bool,
+    /// Describe the source's lines to a debugger, in DWARF 4
+    #[arg(short = 'g', long, aliases = ["gdwarf-2", "gdwarf2", "gdwarf-3", "gdwarf-4"], overrides_with = "gdwarf_5")]
+    gen_debug: bool,
+    /// The same in DWARF 5
+    #[arg(long)]
+    gdwarf_5: bool,
+    /// Rewrite the start of the paths in that description
+    #[arg(long, value_name = "OLD=NEW")]
+    debug_prefix_map: Vec<String>,
+    /// Compress the sections of debug information
+    #[arg(long, value_name = "METHOD", num_args = 0..=1, require_equals = true, default_missing_value = "zlib")]
+    #[arg(value_parser = ["none", "zlib", "zlib-gabi"], overrides_with = "nocompress_debug_sections")]
+    compress_debug_sections: Option<String>,
+    /// Do not
+    #[arg(long)]
+    nocompress_debug_sections: bool,
     #[command(flatten)]
     _without_effect: WithoutEffect,
     /// Print no warnings
@@ -69,18 +85,15 @@ struct WithoutEffect {
     /// L: little-endian
     #[arg(short = 'E', value_parser = ["L"])]
     byte_order: Option<String>,
-    /// Accepted; lines come only from .loc
-    #[arg(short = 'g', long, aliases = ["gdwarf-2", "gdwarf2", "gdwarf-3", "gdwarf-4", "gdwarf-5"])]
-    gen_debug: bool,
     /// Accepted
-    #[arg(long, aliases = ["nocompress-debug-sections", "traditional-format", "strip-local-absolute"])]
+    #[arg(long, aliases = ["traditional-format", "strip-local-absolute"])]
     warn: bool,
     /// Accepted
     #[arg(short = 'Q', value_parser = ["y", "n"])]
     identify: Option<String>,
     /// Accepted
-    #[arg(long, aliases = ["debug-prefix-map", "generate-missing-build-notes"], num_args = 0..=1, require_equals = true)]
-    compress_debug_sections: Vec<String>,
+    #[arg(long, num_args = 0..=1, require_equals = true)]
+    generate_missing_build_notes: Vec<String>,
 }
 
 /// Runs the assembler as the process's arguments say.
@@ -162,6 +175,11 @@ fn options(arguments: &Arguments) -> Result<Options, String> {
         allows_relaxation,
         include_directories: arguments.include_directories.clone(),
         executable_stack: (arguments.execstack || arguments.noexecstack).then_some(arguments.execstack),
+        source_lines: (arguments.gen_debug || arguments.gdwarf_5).then(|| SourceLines {
+            version: if arguments.gdwarf_5 { 5 } else { 4 },
+            paths: RecordedPaths::new(arguments.debug_prefix_map.iter().map(String::as_str)),
+        }),
+        compresses_debug_sections: arguments.compress_debug_sections.as_ref().is_some_and(|method| method != "none"),
         suppress_warnings: arguments.no_warn,
         warnings_are_fatal: arguments.fatal_warnings,
         ..Options::new(target.architecture)

@@ -358,7 +358,7 @@ impl<'a> ObjectFile<'a> {
             sh_flags: attributes.flags.into(),
             sh_addr: 0,
             sh_offset: output.offset as u64,
-            sh_size: section.size(),
+            sh_size: if section.has_contents() { output.bytes.len() as u64 } else { section.size() },
             sh_link: link,
             sh_info: 0,
             sh_addralign: section.alignment,

@@ -24,3 +24,4 @@ mod value;
 
 pub use assembler::{Options, Outcome, Source, assemble};
 pub use command_line::main;
+pub use dwarf::SourceLines;

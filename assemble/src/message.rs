@@ -49,6 +49,10 @@ impl Messages {
         index as u32
     }
 
+    pub fn file_name(&self, number: u32) -> &str {
+        &self.files[number as usize]
+    }
+
     pub fn error(&mut self, line: Line, error: Error) {
         self.error_count += 1;
         self.add(line, "Error", &error.0);

@@ -59,9 +59,20 @@ impl Assembler<'_> {
                     self.register_aliases.define(name, cursor.name()?);
                     return Ok(());
                 }
-                _ if self.register_aliases.is_empty() => return self.cpu.instruction(self, name, cursor),
-                _ => return self.instruction_with_aliases(name, cursor),
+                _ => return self.instruction(name, cursor),
             }
+        }
+    }
+
+    #[inline]
+    fn instruction(&mut self, name: &[u8], cursor: &mut Cursor) -> Result {
+        if self.options.source_lines.is_some() {
+            self.describe_instruction();
+        }
+        if self.register_aliases.is_empty() {
+            self.cpu.instruction(self, name, cursor)
+        } else {
+            self.instruction_with_aliases(name, cursor)
         }
     }
 

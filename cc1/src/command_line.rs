@@ -50,6 +50,9 @@ struct Arguments {
     /// A machine flag
     #[arg(short = 'm', value_name = "NAME")]
     machine_flags: Vec<String>,
+    /// What follows a -g
+    #[arg(long, value_name = "REQUEST")]
+    debug: Vec<String>,
     /// A tuning parameter
     #[arg(long = "param", value_name = "NAME=VALUE")]
     parameters: Vec<String>,
@@ -67,6 +70,8 @@ pub struct Settings {
     pub facts: TargetFacts,
     pub optimizer: xgcc_optimize::Options,
     pub back_end: xgcc_rtl::Options,
+    /// Under `-g`.
+    pub debug: Option<xgcc_dwarf::Options>,
     pub syntax_only: bool,
     pub checking: bool,
     pub time_report: bool,
@@ -140,6 +145,7 @@ impl Arguments {
         let bisect_limit = self.number("opt-bisect-limit=")?;
         Ok(Settings {
             back_end: self.back_end(&optimizer),
+            debug: xgcc_dwarf::Options::new(&self.debug, &self.flags, self.recorded_switches()),
             syntax_only: self.is_on("syntax-only"),
             checking: self.is_on("checking"),
             time_report: self.is_on("time-report"),
@@ -157,6 +163,31 @@ impl Arguments {
             facts,
             optimizer,
         })
+    }
+
+    /// The options that shape the code. Those with paths, or about messages and threads, would spoil a reproducible build.
+    fn recorded_switches(&self) -> String {
+        const UNRECORDED: [&str; 9] = [
+            "prefix-map",
+            "diagnostics",
+            "dump",
+            "report",
+            "checking",
+            "parallel",
+            "message",
+            "max-errors",
+            "opt-info",
+        ];
+        let flags = self.flags.iter().filter(|flag| !UNRECORDED.iter().any(|word| flag.contains(word)));
+        let groups = [
+            ("m", &self.machine_flags[..]),
+            ("g", &self.debug),
+            ("O", std::slice::from_ref(&self.optimization)),
+            ("std=", self.std.as_slice()),
+        ];
+        let switches =
+            groups.into_iter().flat_map(|(prefix, names)| names.iter().map(move |name| format!(" -{prefix}{name}")));
+        switches.chain(flags.map(|flag| format!(" -f{flag}"))).collect()
     }
 
     fn level(&self) -> u8 {

@@ -12,7 +12,6 @@ mod threads;
 mod timing;
 
 use std::mem::ManuallyDrop;
-use std::path::Path;
 use std::process::ExitCode;
 
 use xgcc_cpp::Precompiled;
@@ -84,8 +83,7 @@ fn compile(settings: &Settings, diagnostics: &mut Diagnostics) -> Result<(), Str
     }
     let mut assembly = None;
     if !diagnostics.has_errors() && !settings.syntax_only {
-        let file_name = sources.main_file().and_then(Path::file_name).unwrap_or_default().to_string_lossy();
-        assembly = manager.compile(unit, &file_name, &mut |diagnostic| {
+        assembly = manager.compile(unit, &sources, &input.macro_events, &mut |diagnostic| {
             diagnostics.emit(&sources, diagnostic);
             diagnostics.has_errors()
         })?;

@@ -1,9 +1,12 @@
 //! Runs the pass table. Around each pass it supplies gating, timing, verification, dumps, and the names that an
 //! internal error shows.
 
+use std::path::Path;
+
 use xgcc_gimple::{Capabilities, Function, Module, Printer, Program, SymbolId, Type};
 use xgcc_optimize::{CallGraph, Context};
-use xgcc_support::{Diagnostic, ice};
+use xgcc_rtl::debug::LineTable;
+use xgcc_support::{Diagnostic, MacroEvent, SourceMap, ice};
 use xgcc_tree::Unit;
 
 use crate::command_line::Settings;
@@ -21,6 +24,14 @@ pub struct Manager<'a> {
     threads: Threads,
 }
 
+/// What is kept for the debug information.
+struct Debugging<'a> {
+    unit: Unit,
+    lines: LineTable<'a>,
+    macros: &'a [MacroEvent],
+    options: &'a xgcc_dwarf::Options,
+}
+
 impl<'a> Manager<'a> {
     pub fn new(settings: &'a Settings) -> Self {
         Manager {
@@ -35,17 +46,32 @@ impl<'a> Manager<'a> {
     /// Gives the pieces of the assembly text. `report` shows a message and says whether there has been an error.
     pub fn compile(
         &mut self,
-        unit: Unit,
-        file_name: &str,
+        mut unit: Unit,
+        sources: &SourceMap,
+        macros: &[MacroEvent],
         report: &mut dyn FnMut(Diagnostic) -> bool,
     ) -> Result<Option<Vec<Vec<u8>>>, String> {
         self.dumps = Dumps::new(&self.settings.flags, &self.settings.dump_base)?;
         self.dumps.add("tree", "original", None, || xgcc_tree::dump_original(&unit));
         let target = xgcc_rtl::TargetCapabilities::new(self.settings.target(), &self.settings.facts);
-        let mut program = self.phase("gimplify", || xgcc_gimple::gimplify(unit, &target));
+        let options = self.settings.debug.as_ref();
+        let detail = options.map(|options| options.detail);
+        let mut program = self.phase("gimplify", || xgcc_gimple::gimplify(&mut unit, &target, detail));
+        // Only the debug information needs the tree any longer.
+        let debug = options.map(move |options| Debugging {
+            unit,
+            lines: LineTable::new(sources, options.has_columns),
+            macros,
+            options,
+        });
+        let file_name = &*sources.main_file().and_then(Path::file_name).unwrap_or_default().to_string_lossy();
         program.functions.iter().for_each(|function| self.observe("gimple", function, &program.module));
         self.threads = Threads::new(self.settings.jobs, program.functions.iter().map(Function::value_count).sum());
         let mut assembly = vec![xgcc_rtl::output_file_start(file_name, &program)];
+        let has_unwind_tables = self.settings.back_end.unwind_tables;
+        assembly.extend(
+            debug.as_ref().map(|debug| xgcc_dwarf::output_start(&debug.lines, debug.options, has_unwind_tables)),
+        );
         let mut has_failed =
             |program: &mut Program| program.diagnostics.drain(..).map(&mut *report).fold(false, std::ops::BitOr::bitor);
         for stage in PIPELINE {
@@ -59,7 +85,7 @@ impl<'a> Manager<'a> {
                     self.phase(pass.name, || (pass.run)(&mut program, &self.settings.optimizer));
                 }
                 Stage::WholeUnit(_) => {}
-                Stage::Output(gimple, rtl) => assembly.extend(self.output(gimple, rtl, &mut program, file_name)),
+                Stage::Output(gimple, rtl) => assembly.extend(self.output(gimple, rtl, &mut program, file_name, debug.as_ref())),
             }
         }
         Ok((!has_failed(&mut program)).then_some(assembly))
@@ -123,9 +149,17 @@ impl<'a> Manager<'a> {
         program.functions = graph.into_functions();
     }
 
-    fn output(&self, gimple: &[GimplePass], rtl: &[RtlPass], program: &mut Program, file_name: &str) -> Vec<Vec<u8>> {
+    fn output(
+        &self,
+        gimple: &[GimplePass],
+        rtl: &[RtlPass],
+        program: &mut Program,
+        file_name: &str,
+        debug: Option<&Debugging>,
+    ) -> Vec<Vec<u8>> {
         let Settings { facts, back_end, optimizer, .. } = self.settings;
         let mut back_end = xgcc_rtl::Context::new(self.settings.target(), facts, &program.module, back_end);
+        back_end.lines = debug.map(|debug| &debug.lines);
         let functions = std::mem::take(&mut program.functions);
         let waves = self.phase("call graph", || xgcc_optimize::leaves_first(functions, &program.module, optimizer));
         let mut finished = Vec::new();
@@ -134,7 +168,7 @@ impl<'a> Manager<'a> {
             let results = self.threads.map(wave, |function| {
                 let mut body = self.run_rtl(rtl, self.run_gimple(gimple, function, &context), &back_end);
                 let text = self.phase("final", || xgcc_rtl::output_function(&mut body, &back_end));
-                body.diagnostics.drain(..).for_each(|diagnostic| context.report(body.symbol, diagnostic));
+                body.take_diagnostics().into_iter().for_each(|diagnostic| context.report(body.symbol, diagnostic));
                 (
                     body.symbol,
                     text,
@@ -150,7 +184,14 @@ impl<'a> Manager<'a> {
         finished.sort_by_key(|&(symbol, _)| symbol);
         ice::set_function("");
         let variables = self.phase("variables", || xgcc_rtl::output_module(file_name, &back_end));
-        finished.into_iter().map(|(_, text)| text).chain([variables]).collect()
+        let (mut texts, descriptions): (Vec<_>, Vec<_>) = finished.into_iter().map(|(_, output)| output).unzip();
+        texts.push(variables);
+        if let Some(&Debugging { ref unit, ref lines, macros, options }) = debug {
+            let (functions, symbols) = (&Vec::from_iter(descriptions.into_iter().flatten()), &program.symbols);
+            let subject = xgcc_dwarf::Subject { unit, symbols, functions, macros, lines, back_end: &back_end, options };
+            texts.push(self.phase("dwarf", || xgcc_dwarf::output(&subject)));
+        }
+        texts
     }
 
     fn run_gimple(&self, passes: &[GimplePass], mut function: Function, context: &Context) -> Function {
@@ -187,7 +228,7 @@ impl<'a> Manager<'a> {
         });
     }
 
-    fn run_rtl(&self, passes: &[RtlPass], function: Function, back_end: &xgcc_rtl::Context) -> xgcc_rtl::Body {
+    fn run_rtl(&self, passes: &[RtlPass], mut function: Function, back_end: &xgcc_rtl::Context) -> xgcc_rtl::Body {
         let (symbol, module) = (function.symbol, back_end.module);
         let observe = |pass: &'static str, body: &xgcc_rtl::Body| {
             if self.settings.checking {
@@ -195,8 +236,10 @@ impl<'a> Manager<'a> {
             }
             self.dumps.add("rtl", pass, Some(symbol), || heading(module, symbol) + &xgcc_rtl::dump(body, back_end));
         };
-        let mut body = self.phase("expand", || xgcc_rtl::expand(&function, back_end));
-        drop(function);
+        if function.has_notes() {
+            self.phase("timeline", || function.freeze_notes());
+        }
+        let mut body = self.phase("expand", || xgcc_rtl::expand(function, back_end));
         observe("expand", &body);
         for pass in passes.iter().filter(|pass| self.gates.admit(pass, &module.symbols[symbol].name)) {
             self.phase(pass.name, || (pass.run)(&mut body, back_end));

@@ -49,6 +49,9 @@ struct Arguments {
     /// Print #include directives with the text
     #[arg(long = "dI")]
     echo_includes: bool,
+    /// What follows a -g; at level 3 the macros are passed on
+    #[arg(long, value_name = "REQUEST")]
+    debug: Vec<String>,
     /// Assert PREDICATE=ANSWER, or with a leading - cancel it
     #[arg(long, value_name = "ASSERTION", allow_hyphen_values = true)]
     assert: Vec<String>,
@@ -235,6 +238,7 @@ fn macro_options(matches: &ArgMatches) -> Vec<MacroOption> {
 impl Arguments {
     fn options(&self, macros: Vec<MacroOption>) -> Result<Options, String> {
         let list_definitions = self.dump.as_deref() == Some("M") && !self.tokens;
+        let describes_macros = xgcc_support::debug_level(&self.debug) == 3;
         let for_text = !self.tokens && !list_definitions && !self.dependencies.deps_only;
         Ok(Options {
             search: self.search.options(),
@@ -251,9 +255,11 @@ impl Arguments {
                 Some("D") => Echo::Definitions,
                 Some("N") => Echo::Names,
                 Some("U") => Echo::Uses,
+                _ if for_text && describes_macros && !self.dialect.assembler => Echo::Definitions,
                 _ => Echo::Nothing,
             },
             echo_includes: self.echo_includes,
+            keeps_macro_events: describes_macros && !for_text,
             assertions: self.assert.clone(),
             list_definitions,
             for_token_file: self.tokens,

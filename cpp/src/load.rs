@@ -36,6 +36,10 @@ pub fn load_text(
 }
 
 fn lex(input: Input, language: &LanguageOptions, diagnostics: &mut Diagnostics) -> TranslationUnit {
-    let options = Options { already_preprocessed: true, ..Options::new(language.clone(), TargetFacts::host()) };
+    let options = Options {
+        already_preprocessed: true,
+        keeps_macro_events: true,
+        ..Options::new(language.clone(), TargetFacts::host())
+    };
     preprocess(input, &options, diagnostics).unit
 }

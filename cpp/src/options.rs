@@ -110,6 +110,8 @@ pub struct Options {
     pub echo: Echo,
     /// `-dI`: print `#include` with the text.
     pub echo_includes: bool,
+    /// `-g3`: pass each `#define` and `#undef` on to the compiler.
+    pub keeps_macro_events: bool,
     /// `-A`, without those two characters.
     pub assertions: Vec<String>,
     /// `-dM`: list the macros that are defined at the end.
@@ -144,6 +146,7 @@ impl Options {
             for_token_file: false,
             echo: Echo::Nothing,
             echo_includes: false,
+            keeps_macro_events: false,
             assertions: Vec::new(),
             list_definitions: false,
             precompile: false,

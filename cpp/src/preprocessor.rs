@@ -60,6 +60,7 @@ pub(crate) struct Preprocessor<'a> {
     pub assertions: Assertions,
     pub used_macros: UsedMacros,
     pub chosen_targets: crate::directives::target::ChosenTargets,
+    pub macro_events: Vec<xgcc_support::MacroEvent>,
     pub budget: Budget,
     pub output: Vec<Token>,
     events: Vec<(usize, Event)>,
@@ -86,6 +87,7 @@ impl<'a> Preprocessor<'a> {
             assertions: Assertions::predefined(&options.target, &mut session.interner),
             used_macros: UsedMacros::default(),
             chosen_targets: Default::default(),
+            macro_events: Vec::new(),
             budget: Budget::default(),
             output: Vec::new(),
             events: Vec::new(),
@@ -258,6 +260,7 @@ impl<'a> Preprocessor<'a> {
         Preprocessed {
             unit: TranslationUnit {
                 tokens: self.output,
+                macro_events: self.macro_events,
                 interner: self.session.interner,
                 sources: self.session.sources,
                 messages: Vec::new(),

@@ -16,6 +16,8 @@ pub struct TranslationUnit {
     /// What the preprocessor has to say, if it leaves that to the compiler.
     pub messages: Vec<Message>,
     pub precompiled: Precompiled,
+    /// Under `-g3`.
+    pub macro_events: Vec<xgcc_support::MacroEvent>,
 }
 
 /// A preprocessing token, in 12 bytes.

@@ -15,6 +15,8 @@ use xgcc_gty::{Gty, Reader, Sink};
 pub struct Location(u32);
 
 const FIRST_MACRO_LOCATION: u32 = 1 << 31;
+/// The locations from here to those of macros mean nothing to the map; see [`Location::annotated`].
+const FIRST_ANNOTATED_LOCATION: u32 = 7 << 28;
 
 impl Location {
     /// No place: for what the compiler makes up.
@@ -35,6 +37,19 @@ impl Location {
     #[inline]
     pub const fn advanced(self, bytes: u32) -> Location {
         Location(self.0.wrapping_add(bytes))
+    }
+
+    /// Stands for an entry in a table of the compiler's, which has a real location and more about it.
+    #[inline]
+    pub const fn annotated(number: usize) -> Location {
+        assert!(number < (FIRST_MACRO_LOCATION - FIRST_ANNOTATED_LOCATION) as usize);
+        Location(FIRST_ANNOTATED_LOCATION + number as u32)
+    }
+
+    /// The inverse of [`Location::annotated`].
+    #[inline]
+    pub fn annotation(self) -> Option<usize> {
+        self.0.checked_sub(FIRST_ANNOTATED_LOCATION).filter(|_| !self.is_from_macro()).map(|number| number as usize)
     }
 
     /// The location as a number, for saving.
@@ -225,6 +240,11 @@ impl SourceMap {
         Some((&text[start..end], offset - start))
     }
 
+    /// All marks, those of one reading of a file together.
+    pub fn line_marks(&self) -> impl Iterator<Item = &LineMark> {
+        self.inclusions.iter().flat_map(|inclusion| &inclusion.marks)
+    }
+
     /// The name of the main source file.
     pub fn main_file(&self) -> Option<&Path> {
         Some(&self.inclusions.get(self.main)?.marks[0].name)
@@ -291,7 +311,7 @@ impl SourceMap {
     ) -> Option<Location> {
         let start = Location(self.next_file_location);
         let length = u32::try_from(self.files[file.0 as usize].text().len() + 1).ok()?;
-        self.next_file_location = start.0.checked_add(length).filter(|&end| end < FIRST_MACRO_LOCATION)?;
+        self.next_file_location = start.0.checked_add(length).filter(|&end| end < FIRST_ANNOTATED_LOCATION)?;
         let marks = vec![LineMark { start, name, line: 1, in_system_header, included_from }];
         self.inclusions.push(Inclusion { start, file, marks });
         Some(start)

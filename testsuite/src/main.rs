@@ -38,6 +38,8 @@ enum Action {
     Bootstrap(bootstrap::Options),
     /// Fetch a Debian source package into the cache and print its folder
     Source { package: String },
+    /// Compare the variables that gdb shows in optimised programs with gcc's
+    Variables(bench::variables::Options),
     /// Compare the warnings with gcc's
     Warnings(warnings::Options),
 }
@@ -66,6 +68,7 @@ fn main() -> Result<ExitCode> {
             true
         }
         Action::Bench(options) => bench::run(&compiler, &options)?,
+        Action::Variables(options) => bench::variables::run(&compiler, &options)?,
         Action::Warnings(options) => warnings::run(&compiler, &options)?,
     };
     Ok(if succeeded { ExitCode::SUCCESS } else { ExitCode::FAILURE })

@@ -30,6 +30,8 @@ pub enum Suite {
     Format,
     /// gcc.dg/noncompile
     Noncompile,
+    /// gcc.dg/debug
+    Debug,
     /// gcc.dg/pch
     Pch,
     /// The rest of gcc.dg
@@ -76,6 +78,10 @@ impl Suite {
             Self::Cpp => strict("gcc.dg/cpp"),
             Self::Format => torture("gcc.dg/format", Action::Compile, "", &["", "-DWIDE"]),
             Self::Noncompile => torture("gcc.dg/noncompile", Action::Compile, "", &["-O0"]),
+            Self::Debug => {
+                let sets = &["-g1", "-g", "-g3", "-g1 -O3", "-g -O", "-g3 -O3", "-gdwarf-4 -O2"];
+                torture("gcc.dg/debug", Action::Compile, "", sets)
+            }
             Self::Pch => torture("gcc.dg/pch", Action::Compile, "-I.", &["-O0 -g", "-O0", "-O2", "-O3 -g"]),
             Self::DgTorture => torture("gcc.dg/torture", Action::Compile, "", LEVELS),
         }

@@ -8,7 +8,7 @@ use crate::assembler::Assembler;
 use crate::cursor::Cursor;
 use crate::fixup::FixupKind;
 use crate::layout::{leb128_size, write_leb128};
-use crate::message::{Result, show};
+use crate::message::{Line, Result, show};
 use crate::section::SectionId;
 use crate::symbol::{Definition, SymbolId};
 use crate::value::{Base, Value};
@@ -52,6 +52,8 @@ pub(crate) struct LineTable {
     files: Vec<Vec<u8>>,
     compilation_directory: Vec<u8>,
     rows: Vec<(SymbolId, Row)>,
+    /// Under `-g`, each instruction.
+    pub(super) source_rows: Vec<(SymbolId, Line)>,
 }
 
 impl Assembler<'_> {
@@ -207,6 +209,21 @@ impl Assembler<'_> {
 }
 
 impl LineTable {
+    pub(super) fn has_files(&self) -> bool {
+        !self.files.is_empty()
+    }
+
+    /// Numbers the files from 1. With a directory, the table is of version 5.
+    pub(super) fn set_files(&mut self, names: Vec<Vec<u8>>, directory: Option<Vec<u8>>) {
+        self.files = vec![if directory.is_some() { names[0].clone() } else { Vec::new() }];
+        self.files.extend(names);
+        self.compilation_directory = directory.unwrap_or_default();
+    }
+
+    pub(super) fn add_row(&mut self, label: SymbolId, file: usize, line: u32) {
+        self.rows.push((label, Row { file: file as i64, line: line.into(), ..INITIAL_ROW }));
+    }
+
     /// The header after the unit's length. Names keep their directories, so the list of directories is minimal.
     fn header(&self) -> Vec<u8> {
         let is_version_5 = !self.files[0].is_empty();

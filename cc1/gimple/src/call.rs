@@ -72,6 +72,12 @@ pub enum Passing {
     Aggregate(ShapeId),
 }
 
+impl Passing {
+    pub fn is_aggregate(self) -> bool {
+        matches!(self, Passing::Aggregate(_))
+    }
+}
+
 /// How a narrow integer widens where the ABI wants that.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
 pub enum Extension {

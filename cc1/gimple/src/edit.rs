@@ -3,6 +3,7 @@
 use smallvec::SmallVec;
 use xgcc_support::Location;
 
+use crate::debug::Spot;
 use crate::{Block, Code, Edge, EdgeKind, Function, Type, Value};
 
 /// One value for each PHI of a block.
@@ -92,8 +93,10 @@ impl Function {
             self.remove_edge(edge);
         }
         while let Some(value) = self[block].last() {
-            self.remove(value);
+            self.drop_notes(Spot::Before(value));
+            self.unlink(value);
         }
+        self.drop_notes(Spot::End(block));
     }
 
     /// Puts a new block on a normal edge, which then leads to that block.
@@ -112,7 +115,7 @@ impl Function {
         let mut cursor = Some(first);
         while let Some(value) = cursor {
             cursor = self.next(value);
-            self.remove(value);
+            self.unlink(value);
             self.append(destination, value);
         }
         self.move_successors(source, destination);

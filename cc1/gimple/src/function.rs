@@ -14,6 +14,7 @@ use xgcc_support::collector::Strategy;
 use xgcc_support::{CpuFeatures, Location, Symbol};
 
 use crate::constant::Constants;
+use crate::debug::{DebugInfo, Spot};
 use crate::{
     Asm, AsmId, Block, BlockData, CallFlags, CallId, CallSite, Code, Edge, EdgeData, Label, Signature, Statement,
     StatementFlags, SwitchId, SwitchTable, SymbolId, Type, Value,
@@ -107,6 +108,8 @@ pub struct Function {
     pub labels: PrimaryMap<Label, ()>,
     /// The variables that SSA values stand for; kept only for dumps.
     pub value_names: FxHashMap<Value, Symbol>,
+    /// Under `-g`.
+    pub debug: Option<Box<DebugInfo>>,
     pub(crate) blocks: PrimaryMap<Block, BlockData>,
     pub(crate) edges: PrimaryMap<Edge, EdgeData>,
     pub(crate) constants: Constants,
@@ -131,6 +134,7 @@ impl Function {
             switches: PrimaryMap::new(),
             labels: PrimaryMap::new(),
             value_names: FxHashMap::default(),
+            debug: None,
             blocks: PrimaryMap::new(),
             edges: PrimaryMap::new(),
             constants: Constants::default(),
@@ -256,6 +260,9 @@ impl Function {
 
     pub fn append(&mut self, block: Block, value: Value) {
         self.link(value, block, self[block].last(), None);
+        if self.debug.is_some() && self[value].code != Code::Phi {
+            self.move_notes(Spot::End(block), Spot::Before(value));
+        }
     }
 
     pub fn prepend(&mut self, block: Block, value: Value) {
@@ -265,6 +272,10 @@ impl Function {
     pub fn insert_before(&mut self, position: Value, value: Value) {
         let block = self.block_of(position).expect("the position is in a block");
         self.link(value, block, self.previous(position), Some(position));
+        // What is made on behalf of a statement comes after the notes before it.
+        if self.debug.is_some() && self[value].location == self[position].location {
+            self.move_notes(Spot::Before(position), Spot::Before(value));
+        }
     }
 
     pub fn insert_after(&mut self, position: Value, value: Value) {
@@ -291,8 +302,17 @@ impl Function {
         }
     }
 
-    /// Takes a statement out of its block, if it is in one. It may be put in another place.
+    /// Takes a statement out of its block, if it is in one. It may be put in another place; its notes stay.
     pub fn remove(&mut self, value: Value) {
+        if self.debug.is_some()
+            && let Some(block) = self.block_of(value)
+        {
+            self.move_notes(Spot::Before(value), self.next(value).map_or(Spot::End(block), Spot::Before));
+        }
+        self.unlink(value);
+    }
+
+    pub(crate) fn unlink(&mut self, value: Value) {
         if let Some(block) = self.statements[value].block.take() {
             self.join(block, self.previous(value), self.next(value));
         }

@@ -1,7 +1,7 @@
 //! GIMPLE: the three-address form on which the optimiser works.
 //!
 //! A [`Module`] holds the symbols and the data of a translation unit, and a [`Function`] one body as a graph of
-//! blocks of [`Statement`] tuples. Both stand alone: nothing here points back into the tree.
+//! blocks of [`Statement`] tuples. Both stand alone: only what is kept for the debugger points back into the tree.
 
 mod alias_set;
 mod analysis;
@@ -9,6 +9,7 @@ mod asm;
 mod call;
 mod cfg;
 mod constant;
+pub mod debug;
 mod edit;
 mod effects;
 mod emit;

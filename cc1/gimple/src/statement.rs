@@ -45,6 +45,8 @@ bitflags! {
         const RESTRICT = 16;
         /// The `Track` is of a parameter or a call's result, which inlining may show to be an interior pointer.
         const PROVISIONAL = 32;
+        /// The user wrote this jump, and without optimisation it stays, so that a debugger can stop at it.
+        const WRITTEN = 64;
     }
 }
 
@@ -161,8 +163,6 @@ pub enum Code {
     SetJump,
     /// \[buffer of [`Code::TRAMPOLINE_BYTES`], function, static chain\] Writes code that calls the function.
     InitTrampoline,
-    /// \[value\] For the debugger only: the user's variable of this number now has the value.
-    DebugBind(u32),
     /// A question that is answered after inlining. None reaches expand.
     Pending(Question),
 
@@ -202,6 +202,11 @@ impl Code {
     /// Whether this is a constant, a constant address or undefined.
     pub fn is_invariant(self) -> bool {
         matches!(self, Code::Constant(_) | Code::Address(_) | Code::Undefined)
+    }
+
+    /// Whether this is something that the caller passes.
+    pub fn is_received(self) -> bool {
+        matches!(self, Code::Parameter(_) | Code::ResultAddress | Code::StaticChain)
     }
 
     /// Whether the result depends on the operands alone, and nothing else happens but perhaps a trap.

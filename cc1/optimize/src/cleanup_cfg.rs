@@ -6,7 +6,8 @@
 
 use cranelift_entity::EntityRef;
 use rustc_hash::FxHashMap;
-use xgcc_gimple::{Block, Builder, Code, Edge, EdgeKind, Emit, Function, SwitchId, Type, Value};
+use xgcc_gimple::debug::Spot;
+use xgcc_gimple::{Block, Builder, Code, Edge, EdgeKind, Emit, Function, StatementFlags, SwitchId, Type, Value};
 
 use crate::Context;
 
@@ -78,7 +79,10 @@ fn decide_branch(function: &mut Function, block: Block) -> bool {
         }
         _ => {
             let [first, second] = [0, 1].map(|position| function[block].successors[position]);
-            are_equivalent(function, first, second).then_some(first)
+            are_equivalent(function, first, second).then(|| {
+                function.merge_notes(first, second);
+                first
+            })
         }
     };
     edge.inspect(|&edge| function.keep_only_edge(edge)).is_some()
@@ -97,6 +101,7 @@ fn merge_equal_cases(function: &mut Function, block: Block, table: SwitchId) {
         let first = *first_to.entry((function[edge].destination, function.phi_arguments(edge))).or_insert(edge);
         if first != edge {
             replacements.insert(edge, first);
+            function.merge_notes(first, edge);
             function.remove_edge(edge);
         } else {
             kept.push(edge);
@@ -140,16 +145,26 @@ fn merge_successors(function: &mut Function, block: Block) -> bool {
     let mut changed = false;
     while let Some(edge) = function.goto_edge(block) {
         let next = function[edge].destination;
-        if next == block || function[next].predecessors.len() > 1 || function[next].label.is_some() {
+        if next == block
+            || function[next].predecessors.len() > 1
+            || function[next].label.is_some()
+            || is_written(function, block)
+        {
             break;
         }
         remove_trivial_phis(function, next);
         function.remove_edge(edge);
         function.remove(function.terminator(block));
+        function.copy_notes(Spot::On(edge), Spot::End(block));
         function.move_tail(function[next].first().expect("a block has a terminator"), block);
         changed = true;
     }
     changed
+}
+
+/// Whether a block ends in a jump that must stay.
+fn is_written(function: &Function, block: Block) -> bool {
+    function[function.terminator(block)].flags.contains(StatementFlags::WRITTEN)
 }
 
 fn bypass_if_empty(function: &mut Function, block: Block) -> bool {
@@ -162,12 +177,19 @@ fn bypass_if_empty(function: &mut Function, block: Block) -> bool {
         let is_plain = |source| !matches!(function[function.terminator(source)].code, Code::Call(_) | Code::Asm(_));
         function.predecessors(block).all(is_plain)
     };
-    if destination == block || data.label.is_some() || !is_entered_normally || !follows_plain_jumps() {
+    if destination == block
+        || data.label.is_some()
+        || is_written(function, block)
+        || !is_entered_normally
+        || !follows_plain_jumps()
+    {
         return false;
     }
     let arguments = function.phi_arguments(exit);
     while let Some(&edge) = function[block].predecessors.last() {
         function.redirect_edge(edge, destination);
+        function.copy_notes(Spot::Before(function.terminator(block)), Spot::On(edge));
+        function.copy_notes(Spot::On(exit), Spot::On(edge));
         function.push_phi_arguments(destination, &arguments);
     }
     function.empty_block(block);

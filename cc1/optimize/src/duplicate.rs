@@ -7,6 +7,7 @@ use cranelift_entity::packed_option::PackedOption;
 use cranelift_entity::{EntityRef, SecondaryMap};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
+use xgcc_gimple::debug::Spot;
 use xgcc_gimple::*;
 
 use crate::cleanup_cfg;
@@ -61,6 +62,7 @@ impl Duplicator {
         let (arguments, second_entry) =
             (function.phi_arguments(entry), function.add_edge(preheader, header, EdgeKind::Normal));
         function.push_phi_arguments(header, &arguments);
+        function.copy_notes(Spot::On(entry), Spot::On(second_entry));
         function.rewrite(function.terminator(preheader), Code::Cond, &[condition]);
         self.copy_region(function, body, &[second_entry]);
         back_edges.iter().for_each(|&edge| function.redirect_edge_to_twin(self.copy_of(edge), self.blocks[&header]));
@@ -89,6 +91,7 @@ impl Duplicator {
             let copy = function.create(code, ty, &operands, location);
             function[copy].flags = flags;
             function.append(home, copy);
+            function.copy_notes(Spot::Before(value), Spot::Before(copy));
             if !ty.is_void() {
                 self.values[value] = copy.into();
                 self.versions.push((value, copy));
@@ -106,6 +109,7 @@ impl Duplicator {
                 function.phi_arguments(edge).into_iter().map(|argument| self.version(argument)).collect();
             let copy = function.add_edge(home, target, EdgeKind::Normal);
             function[copy].probability = probability;
+            function.copy_notes(Spot::On(edge), Spot::On(copy));
             function.push_phi_arguments(target, &arguments);
             self.edges.insert(edge, copy);
         }
@@ -118,6 +122,7 @@ impl Duplicator {
     pub fn finish(self, function: &mut Function) {
         let (count, dominators) = (function.value_count(), Dominators::compute(function));
         let versions = Groups::new(count, &self.versions);
+        function.follow_versions(|value| &versions[value]);
         let mut uses = Vec::new();
         for &block in dominators.reverse_postorder() {
             for user in function.statements(block) {

@@ -47,7 +47,7 @@ pub fn report_surviving_calls(function: &mut Function, context: &Context) -> boo
         if matches!(function[value].code, Code::Pending(_)) {
             stray.push(value);
         }
-        let (Code::Call(call), location) = (function[value].code, function[value].location) else { continue };
+        let (Code::Call(call), location) = (function[value].code, function.source_location(value)) else { continue };
         if function.calls[call].flags.contains(CallFlags::FORWARDS_ARGUMENTS) {
             context.report(function.symbol, Diagnostic::error(location, "invalid use of '__builtin_va_arg_pack ()'"));
         }
@@ -65,7 +65,7 @@ pub fn report_surviving_calls(function: &mut Function, context: &Context) -> boo
     }
     for &question in &stray {
         let message = "invalid use of '__builtin_va_arg_pack_len ()'";
-        context.report(function.symbol, Diagnostic::error(function[question].location, message));
+        context.report(function.symbol, Diagnostic::error(function.source_location(question), message));
         let zero = function.constant(function[question].ty, 0);
         function.replace(question, zero);
         function.resolve_all();

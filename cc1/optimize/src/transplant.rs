@@ -3,6 +3,7 @@
 use cranelift_entity::SecondaryMap;
 use cranelift_entity::packed_option::PackedOption;
 use smallvec::SmallVec;
+use xgcc_gimple::debug::{Correspondence, Importer};
 use xgcc_gimple::*;
 
 use crate::Context;
@@ -14,7 +15,9 @@ pub fn compact(function: &mut Function, _: &Context) -> bool {
     (copy.flags, copy.features, copy.labels) = (function.flags, function.features, function.labels.clone());
     copy.collection = function.collection;
     let entry = copy.entry();
-    Transplant::new(function, &mut copy).copy_body(entry);
+    let importer = Importer::for_copy(function, &mut copy);
+    Transplant::new(function, &mut copy, importer).copy_body(entry);
+    copy.settle_notes();
     *function = copy;
     false
 }
@@ -22,29 +25,42 @@ pub fn compact(function: &mut Function, _: &Context) -> bool {
 pub(crate) struct Transplant<'a> {
     source: &'a Function,
     destination: &'a mut Function,
+    importer: Option<Importer<'a>>,
+    copies: Copies,
+}
+
+#[derive(Default)]
+struct Copies {
     values: SecondaryMap<Value, PackedOption<Value>>,
     blocks: SecondaryMap<Block, PackedOption<Block>>,
     edges: SecondaryMap<Edge, PackedOption<Edge>>,
     slots: SecondaryMap<Slot, PackedOption<Slot>>,
 }
 
+impl Correspondence for Copies {
+    fn value(&self, value: Value) -> Option<Value> {
+        self.values[value].expand()
+    }
+
+    fn edge(&self, edge: Edge) -> Option<Edge> {
+        self.edges[edge].expand()
+    }
+
+    fn slot(&self, slot: Slot) -> Option<Slot> {
+        self.slots[slot].expand()
+    }
+}
+
 impl<'a> Transplant<'a> {
-    pub fn new(source: &'a Function, destination: &'a mut Function) -> Self {
-        let mut values = SecondaryMap::new();
-        values.resize(source.value_count());
-        Transplant {
-            source,
-            destination,
-            values,
-            blocks: SecondaryMap::new(),
-            edges: SecondaryMap::new(),
-            slots: SecondaryMap::new(),
-        }
+    pub fn new(source: &'a Function, destination: &'a mut Function, importer: Option<Importer<'a>>) -> Self {
+        let mut copies = Copies::default();
+        copies.values.resize(source.value_count());
+        Transplant { source, destination, importer, copies }
     }
 
     /// Leaves a statement out, and lets a value of the destination stand for it.
     pub fn substitute(&mut self, original: Value, replacement: Value) {
-        self.values[original] = replacement.into();
+        self.copies.values[original] = replacement.into();
     }
 
     /// Copies everything, the entry block into the empty block `entry`. Gives the copies of the blocks.
@@ -60,35 +76,38 @@ impl<'a> Transplant<'a> {
             let copy = if block == source.entry() { entry } else { self.destination.create_block() };
             (self.destination[copy].frequency, self.destination[copy].label) =
                 (source[block].frequency, source[block].label);
-            self.blocks[block] = copy.into();
+            self.copies.blocks[block] = copy.into();
         }
         order.iter().for_each(|&block| self.copy_edges(block));
         order.iter().for_each(|&block| self.copy_statements(block));
         order.iter().for_each(|&block| self.fill_phis(block));
         for (&value, &name) in &source.value_names {
-            self.destination.value_names.extend(self.values[value].map(|copy| (copy, name)));
+            self.destination.value_names.extend(self.copies.values[value].map(|copy| (copy, name)));
         }
-        order.iter().map(|&block| self.blocks[block].unwrap()).collect()
+        if let Some(importer) = self.importer {
+            importer.finish(self.destination, &self.copies);
+        }
+        order.iter().map(|&block| self.copies.blocks[block].unwrap()).collect()
     }
 
     fn copy_edges(&mut self, block: Block) {
         for &edge in &self.source[block].successors {
             let data = self.source[edge];
             let copy = self.destination.add_edge(
-                self.blocks[block].unwrap(),
-                self.blocks[data.destination].unwrap(),
+                self.copies.blocks[block].unwrap(),
+                self.copies.blocks[data.destination].unwrap(),
                 data.kind,
             );
             self.destination[copy].probability = data.probability;
-            self.edges[edge] = copy.into();
+            self.copies.edges[edge] = copy.into();
         }
     }
 
     fn copy_statements(&mut self, block: Block) {
-        let (source, home) = (self.source, self.blocks[block].unwrap());
+        let (source, home) = (self.source, self.copies.blocks[block].unwrap());
         let mut operands = SmallVec::<[Value; 8]>::new();
         for value in source.statements(block) {
-            if self.values[value].is_some() {
+            if self.copies.values[value].is_some() {
                 continue;
             }
             let statement = &source[value];
@@ -98,10 +117,14 @@ impl<'a> Transplant<'a> {
                 _ => operands.extend(source.operands(value).iter().map(|&operand| self.value(operand))),
             }
             let code = self.code(statement.code);
-            let copy = self.destination.create(code, statement.ty, &operands, statement.location);
+            let location = match (&mut self.importer, &mut self.destination.debug) {
+                (Some(importer), Some(debug)) => importer.location(statement.location, debug),
+                _ => statement.location,
+            };
+            let copy = self.destination.create(code, statement.ty, &operands, location);
             self.destination[copy].flags = statement.flags;
             self.destination.append(home, copy);
-            self.values[value] = copy.into();
+            self.copies.values[value] = copy.into();
         }
     }
 
@@ -109,9 +132,9 @@ impl<'a> Transplant<'a> {
         let source = self.source;
         for phi in source.phis(block) {
             for (&edge, &operand) in source[block].predecessors.iter().zip(source.operands(phi)) {
-                if let Some(edge) = self.edges[edge].expand() {
+                if let Some(edge) = self.copies.edges[edge].expand() {
                     let (position, argument) = (self.destination[edge].position as usize, self.value(operand));
-                    self.destination.operands_mut(self.values[phi].unwrap())[position] = argument;
+                    self.destination.operands_mut(self.copies.values[phi].unwrap())[position] = argument;
                 }
             }
         }
@@ -124,7 +147,7 @@ impl<'a> Transplant<'a> {
             Code::Asm(asm) => Code::Asm(self.destination.asms.push(self.source.asms[asm].clone())),
             Code::Switch(table) => {
                 let cases = self.source.switches[table].cases.iter();
-                let cases = cases.map(|&case| Case { edge: self.edges[case.edge].unwrap(), ..case }).collect();
+                let cases = cases.map(|&case| Case { edge: self.copies.edges[case.edge].unwrap(), ..case }).collect();
                 Code::Switch(self.destination.switches.push(SwitchTable { cases }))
             }
             other => other,
@@ -132,17 +155,17 @@ impl<'a> Transplant<'a> {
     }
 
     fn value(&mut self, value: Value) -> Value {
-        if let Some(copy) = self.values[value].expand() {
+        if let Some(copy) = self.copies.values[value].expand() {
             return copy;
         }
         let (source, ty) = (self.source, self.source[value].ty);
         let copy = match (source.as_constant(value), source.as_address(value)) {
             (Some(bits), _) => self.destination.constant(ty, bits),
             (_, Some(Address { base: AddressBase::Slot(slot), offset })) => {
-                let copy = self.slots[slot]
+                let copy = self.copies.slots[slot]
                     .expand()
                     .unwrap_or_else(|| self.destination.slots.push(source.slots[slot].clone()));
-                self.slots[slot] = copy.into();
+                self.copies.slots[slot] = copy.into();
                 self.destination.address(AddressBase::Slot(copy), offset)
             }
             (_, Some(address)) => self.destination.address(address.base, address.offset),
@@ -151,7 +174,7 @@ impl<'a> Transplant<'a> {
                 self.destination.undefined(ty)
             }
         };
-        self.values[value] = copy.into();
+        self.copies.values[value] = copy.into();
         copy
     }
 }

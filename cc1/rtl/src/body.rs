@@ -53,6 +53,8 @@ pub struct Body {
     pub labels: Vec<(Label, Option<BlockId>)>,
     pub collection: Option<FrameRoots>,
     pub diagnostics: Vec<Diagnostic>,
+    /// Under `-g`.
+    pub debug: Option<Box<crate::debug::Tracking>>,
 }
 
 #[derive(Clone)]
@@ -68,6 +70,8 @@ pub struct Block {
     pub has_frame: bool,
     /// The loop that it heads is worth aligning.
     pub is_aligned: bool,
+    /// Where the jump to successor 0 is in the source. Without optimisation only a written jump has a place, and stays.
+    pub jump_location: Location,
 }
 
 #[derive(Clone, Copy)]
@@ -186,6 +190,11 @@ impl Exit {
 }
 
 impl Block {
+    /// Whether it ends in a jump that stays for a debugger to stop at, even where control could fall through.
+    pub fn has_written_jump(&self, context: &crate::Context) -> bool {
+        !context.options.optimize && self.jump_location.is_known()
+    }
+
     pub fn successors(&self) -> impl Iterator<Item = BlockId> {
         self.successors.iter().map(|successor| successor.block)
     }
@@ -214,7 +223,18 @@ impl Body {
             labels: Vec::new(),
             collection: None,
             diagnostics: Vec::new(),
+            debug: None,
         }
+    }
+
+    /// The errors found so far, each with a location that the source map knows.
+    pub fn take_diagnostics(&mut self) -> Vec<Diagnostic> {
+        if let Some(tracking) = &self.debug {
+            self.diagnostics
+                .iter_mut()
+                .for_each(|error| error.location = tracking.info().site(error.location).location);
+        }
+        std::mem::take(&mut self.diagnostics)
     }
 
     pub fn entry(&self) -> BlockId {
@@ -232,6 +252,7 @@ impl Body {
             in_loop,
             has_frame: true,
             is_aligned: false,
+            jump_location: Location::UNKNOWN,
         })
     }
 

@@ -1,6 +1,7 @@
 //! Tidies the control flow after allocation: drops idle moves, and the blocks that are left with nothing to do.
 
 use cranelift_entity::EntityRef;
+use xgcc_support::Location;
 
 use crate::description::PatternFlags;
 use crate::liveness::Liveness;
@@ -18,11 +19,11 @@ pub fn clean_up_cfg(body: &mut Body, context: &Context) {
     if context.options.optimize {
         hoist_edge_moves(body);
     }
-    remove_empty_blocks(body);
+    remove_empty_blocks(body, context);
 }
 
-pub(crate) fn remove_empty_blocks(body: &mut Body) {
-    skip_empty_blocks(body);
+pub(crate) fn remove_empty_blocks(body: &mut Body, context: &Context) {
+    skip_empty_blocks(body, context);
     let mut is_reached = vec![false; body.blocks.len()];
     body.reverse_postorder().iter().for_each(|block| is_reached[block.index()] = true);
     body.order.retain(|block| is_reached[block.index()]);
@@ -68,14 +69,15 @@ fn hoist_edge_moves(body: &mut Body) {
             .max_by(|&a, &b| block.successors[a].probability.total_cmp(&block.successors[b].probability))
         {
             let edge = block.successors[taken].block;
-            let moves = std::mem::take(&mut body.blocks[edge].insns);
+            let mut moves = std::mem::take(&mut body.blocks[edge].insns);
+            moves.iter_mut().for_each(|insn| insn.location = Location::UNKNOWN);
             let insns = &mut body.blocks[body.order[index]].insns;
             insns.splice(insns.len() - 1..insns.len() - 1, moves);
         }
     }
 }
 
-fn skip_empty_blocks(body: &mut Body) {
+fn skip_empty_blocks(body: &mut Body, context: &Context) {
     let mut targets: Vec<BlockId> = body.blocks.keys().collect();
     // Each empty block points at where its successor leads, unless that is itself: an empty loop stays.
     let follow = |targets: &[BlockId], mut block: BlockId| {
@@ -85,7 +87,8 @@ fn skip_empty_blocks(body: &mut Body) {
         block
     };
     for &block in body.order[1..].iter().rev() {
-        if body.blocks[block].insns.is_empty() && body.blocks[block].exit == Exit::FallThrough {
+        let data = &body.blocks[block];
+        if data.insns.is_empty() && data.exit == Exit::FallThrough && !data.has_written_jump(context) {
             targets[block.index()] = follow(&targets, body.blocks[block].successors[0].block);
         }
     }

@@ -3,6 +3,7 @@
 use std::hash::BuildHasher;
 
 use rustc_hash::FxBuildHasher;
+use xgcc_support::Location;
 
 use crate::description::PatternFlags;
 use crate::{Block, BlockId, Body, CFI, Context, Exit, Insn, Successor};
@@ -25,7 +26,7 @@ pub fn cross_jump(body: &mut Body, context: &Context) {
         if !groups.into_iter().fold(false, |changed, group| share_tails(body, context, group) | changed) {
             return;
         }
-        crate::cleanup::remove_empty_blocks(body);
+        crate::cleanup::remove_empty_blocks(body, context);
     }
 }
 
@@ -56,6 +57,11 @@ fn share_tails(body: &mut Body, context: &Context, mut group: Vec<BlockId>) -> b
             Some((length, number)) => {
                 let tail = split_tail(body, owners[number], length);
                 body.blocks[tail].frequency += body.blocks[block].frequency;
+                if let Some(tracking) = &mut body.debug {
+                    let own = &body.blocks[block].insns;
+                    tracking.share(tail, &body.blocks[tail].insns, &own[own.len() - length..]);
+                    body.blocks[tail].jump_location = Location::UNKNOWN;
+                }
                 let data = &mut body.blocks[block];
                 data.insns.truncate(data.insns.len() - length);
                 go_on_to(data, tail);
@@ -117,6 +123,6 @@ fn split_tail(body: &mut Body, block: BlockId, length: usize) -> BlockId {
 }
 
 fn go_on_to(block: &mut Block, next: BlockId) {
-    block.exit = Exit::FallThrough;
+    (block.exit, block.jump_location) = (Exit::FallThrough, Location::UNKNOWN);
     block.successors = [Successor { block: next, probability: 1.0 }].into_iter().collect();
 }

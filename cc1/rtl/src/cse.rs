@@ -70,6 +70,7 @@ pub fn eliminate_common_subexpressions(body: &mut Body, context: &Context) {
     }
     if has_renamed {
         rename(&mut body.operands, &renamed);
+        body.debug.iter_mut().for_each(|tracking| tracking.rename(|pseudo| renamed[pseudo.number()]));
     }
 }
 

@@ -52,6 +52,11 @@ pub fn lay_out_frame(body: &mut Body, context: &Context) {
     let starts = if can_wrap { shrink_wrap(body, context, request.saved) } else { vec![body.entry()] };
     resolve_anchors(body, context, &offsets, &request, &layout);
     body.place_roots(&layout, context);
+    if let Some(frame) = body.debug.as_mut().map(|tracking| &mut tracking.frame) {
+        frame.base = Some((layout.base, layout.incoming_offset));
+        let start = layout.locals_offset - layout.incoming_offset;
+        offsets.iter().for_each(|(slot, offset)| frame.offsets[slot] = start + offset);
+    }
     if let Some(scratch) = registers.frame_scratch {
         reach_far_addresses(body, context, scratch);
     }
@@ -202,7 +207,13 @@ fn add_epilogues(body: &mut Body, context: &Context, request: &FrameRequest, lay
         let block = body.order[index];
         let data = &mut body.blocks[block];
         if data.exit == Exit::Return && data.has_frame {
-            let last = data.insns.pop().expect("a return is an insn");
+            let mut last = data.insns.pop().expect("a return is an insn");
+            // With the result computed, a debugger stops once more at the closing brace.
+            if let Some(tracking) = body.debug.as_ref().filter(|_| !context.options.optimize)
+                && body.blocks[block].insns.last().is_some_and(|previous| previous.location == last.location)
+            {
+                last.location = tracking.info().end;
+            }
             let mut emitter = Emitter { location: last.location, ..Emitter::new(context, body, block) };
             context.target.epilogue(&mut emitter, request, layout);
             emitter.append(last);

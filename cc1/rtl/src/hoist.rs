@@ -5,6 +5,7 @@
 
 use cranelift_entity::EntityRef;
 use rustc_hash::FxHashMap;
+use xgcc_support::Location;
 
 use crate::{Anchor, BlockId, Body, Context, Insn, Mode, Operand, Reg};
 
@@ -30,7 +31,7 @@ pub fn hoist_invariants(body: &mut Body, _: &Context) {
             }
             renamed[result.number()] =
                 Some(*hoisted.entry((target, value, body.mode_of(result))).or_insert_with(|| {
-                    moved.push((target, *insn));
+                    moved.push((target, Insn { location: Location::UNKNOWN, ..*insn }));
                     result
                 }));
             false

@@ -34,7 +34,7 @@ pub fn reorder_blocks(body: &mut Body, context: &Context) {
         }
         let data = &body.blocks[block];
         if data.exit.falls_through()
-            && Some(data.successors[0].block) != next
+            && (Some(data.successors[0].block) != next || data.has_written_jump(context))
             && !(options.optimize && copy_tail(body, context, block))
         {
             add_jump(body, context, block);
@@ -186,7 +186,7 @@ fn extend_branches(body: &mut Body, context: &Context, reach: usize) {
 }
 
 fn add_jump(body: &mut Body, context: &Context, block: BlockId) {
-    let mut emitter = Emitter::new(context, body, block);
+    let mut emitter = Emitter { location: body.blocks[block].jump_location, ..Emitter::new(context, body, block) };
     emitter.push(emitter.required(Optab::Jump, Mode::Void), &[Operand::Label(0)]);
 }
 

@@ -39,13 +39,17 @@ pub fn peephole(body: &mut Body, context: &Context) {
         while let Some(&insn) = insns.get(next) {
             let mut rewrites =
                 insn.pattern.rewrites.iter().map(|&number| &context.description.rewrites[usize::from(number)]);
+            let first_new = emitter.body.blocks[block].insns.len();
             let applied = rewrites.find(|rewrite| {
                 (rewrite.is_split || liveness.is_some())
                     && (try_rewrite(&mut emitter, rewrite, &insns[next..], &live_after[next..])
                         || try_at_a_distance(&mut emitter, rewrite, &mut insns[next..], &mut live_after[next..]))
             });
-            if applied.is_none() {
-                emitter.append(insn);
+            match applied {
+                Some(rewrite) => {
+                    emitter.body.inherit_definitions(&insns[next..][..rewrite.inputs.len()], block, first_new)
+                }
+                None => emitter.append(insn),
             }
             next += applied.map_or(1, |rewrite| rewrite.inputs.len());
         }

@@ -122,6 +122,10 @@ pub struct Syntax {
     pub has_dialects: bool,
     /// The type of the ELF property that lists an object's protections of branches and returns, if there is one.
     pub protection_property: Option<&'static str>,
+    /// What follows a symbol in data to give its offset among the module's thread-local variables, if anything does.
+    pub thread_offset: Option<&'static str>,
+    /// Whether the linker may shorten code, so that the assembler does not know the distance between two labels.
+    pub linker_relaxes: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -239,6 +243,8 @@ pub struct Context<'a> {
     pub word: Mode,
     /// For the functions that are finished, the registers that a call of each may change.
     pub clobbered_by: SecondaryMap<SymbolId, Option<RegSet>>,
+    /// Under `-g`.
+    pub lines: Option<&'a crate::debug::LineTable<'a>>,
     /// Where the `cost` attribute stands, if the target has one.
     cost: Option<usize>,
     /// Set once a function has been output that needs it.
@@ -269,6 +275,7 @@ impl<'a> Context<'a> {
             allocatable: RegSet::of(registers.allocation_order) - reserved,
             word,
             clobbered_by: SecondaryMap::new(),
+            lines: None,
             cost: description.attribute("cost"),
             needs_executable_stack,
             needs_personality,

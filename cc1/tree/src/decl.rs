@@ -41,7 +41,8 @@ pub struct DeclData {
 pub enum DeclKind {
     Variable(Variable),
     Function(Function),
-    Typedef,
+    /// With the type as it was written. The type of the declaration is the same one, spelled by this name.
+    Typedef(Type),
 }
 
 /// Who can refer to an entity by name.

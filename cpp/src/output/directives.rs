@@ -1,7 +1,7 @@
 //! The directives that the `-d` flags print among the text.
 
 use rustc_hash::FxHashMap;
-use xgcc_support::{Location, Symbol};
+use xgcc_support::{Location, MacroEvent, Symbol};
 
 use super::text::Event;
 use crate::Echo;
@@ -19,6 +19,11 @@ pub(crate) struct UsedMacros {
 impl Preprocessor<'_> {
     /// Prints back the `#define` or `#undef` that has just given `name` its meaning.
     pub fn echo_definition(&mut self, name: Symbol, location: Location) {
+        if self.options.keeps_macro_events {
+            let (mut text, is_definition) = (self.directive_for(name), self.macros.is_defined(name));
+            text.drain(..if is_definition { "#define ".len() } else { "#undef ".len() });
+            self.macro_events.push(MacroEvent { location, is_definition, text });
+        }
         let text = match (self.options.echo, self.macros.binding(name)) {
             (Echo::Names, Binding::Macro(_)) => [b"#define ", self.session.interner.bytes(name)].concat(),
             (Echo::Names | Echo::Definitions, _) => self.directive_for(name),

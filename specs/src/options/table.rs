@@ -232,10 +232,22 @@ pub const OPTIONS: &[OptionRow] = &[
     option("Ttext= Tdata= Tbss=", ""),
     flag("use-ld=", "Choose the linker.").values(Values::OneOf("bfd gold lld mold")),
 
+    // Debug information
+    option("g g0 g1 g2 g3", "Describe the program to a debugger: 1 has only lines, and 3 macros too."),
+    option("ggdb ggdb0 ggdb1 ggdb2 ggdb3 gdwarf", ""),
+    option("gdwarf-2 gdwarf-3 gdwarf-4 gdwarf-5", "Write DWARF 5 (the default), or else 4."),
+    option("gz", "Compress the debug information."),
+    option("gz=", "").values(Values::OneOf("none zlib zlib-gabi")).last_wins(),
+    option("gcolumn-info gno-column-info", "Record columns as well as lines, or not."),
+    option("grecord-gcc-switches gno-record-gcc-switches", "Record the options of code generation, or not."),
+    option("fdebug-prefix-map=", "Given OLD=NEW, rewrite the start of the paths in it.").takes(Joined),
+    flag("eliminate-unused-debug-types", "Leave out the types that nothing uses (the default)."),
+
     // Ignored
-    option("g g0 g1 g2 g3 ggdb ggdb0 ggdb1 ggdb2 ggdb3 gdwarf gdwarf-2 gdwarf-3 gdwarf-4 gdwarf-5 gz gz= \
-            gstrict-dwarf gcolumn-info gno-column-info grecord-gcc-switches gno-record-gcc-switches \
-            fdebug-prefix-map=", "No debug information is written.").support(Ignored),
+    option("gstrict-dwarf gno-strict-dwarf gdwarf32 gno-split-dwarf gstatement-frontiers gno-statement-frontiers \
+            gvariable-location-views gno-variable-location-views ginline-points gno-inline-points gas-loc-support \
+            gpubnames gno-pubnames ggnu-pubnames gdescribe-dies gsplit-dwarf",
+           "Debug information has one form, and stays in the object.").support(Ignored),
     option("mfpmath=sse masm=att mieee-fp m80387 mhard-float \
             maccumulate-outgoing-args mno-stv mabi=sysv mfxsr msahf mtls-dialect=gnu mno-ms-bitfields \
             mskip-rax-setup mvzeroupper mno-vzeroupper minline-all-stringops mprefer-vector-width= mprefer-avx128 mno-prefer-avx128 \

@@ -4,6 +4,7 @@ mod build;
 mod inputs;
 mod plot;
 mod programs;
+pub mod variables;
 
 use crate::case::Compiler;
 use crate::platform::Platform;

@@ -87,7 +87,7 @@ impl Parser<'_> {
                 DeclKind::Variable(variable) => {
                     self.variable_attribute(decl, variable.storage, attribute) || self.symbol_attribute(decl, attribute)
                 }
-                DeclKind::Typedef => matches!(attribute.attribute, Attribute::TransparentUnion | Attribute::Used),
+                DeclKind::Typedef(_) => matches!(attribute.attribute, Attribute::TransparentUnion | Attribute::Used),
             };
             if !applies && !self.applies_to_any(self.unit[decl].ty, attribute) {
                 self.ignore_attribute(attribute);

@@ -50,7 +50,7 @@ impl Parser<'_> {
             self.check_typedef_redeclaration(previous, ty, declared.location);
         }
         self.check_not_variable_at_file_scope(declared);
-        let decl = self.unit.decls.next_key();
+        let (decl, kind) = (self.unit.decls.next_key(), DeclKind::Typedef(ty));
         let ty = if ty == Type::ERROR {
             ty
         } else {
@@ -58,7 +58,7 @@ impl Parser<'_> {
         };
         self.unit.decls.push(DeclData {
             owner: self.current_function(),
-            ..DeclData::new(DeclKind::Typedef, Some(name), ty, declared.location)
+            ..DeclData::new(kind, Some(name), ty, declared.location)
         });
         if specifiers.is_explicitly_signed {
             self.notes[decl].traits |= Traits::EXPLICITLY_SIGNED;

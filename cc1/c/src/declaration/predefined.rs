@@ -22,7 +22,7 @@ impl Parser<'_> {
 
     fn predefine(&mut self, name: &str, ty: Type) {
         let name = self.unit.names.intern(name);
-        let decl = self.unit.decls.push(DeclData::new(DeclKind::Typedef, Some(name), ty, Location::UNKNOWN));
+        let decl = self.unit.decls.push(DeclData::new(DeclKind::Typedef(ty), Some(name), ty, Location::UNKNOWN));
         self.scopes.predefine(name, Meaning::Typedef(decl));
     }
 

@@ -102,7 +102,7 @@ impl Parser<'_> {
         let DeclData { kind, ty, location, .. } = self.unit[decl];
         let is_empty = self.at(TokenKind::LeftBrace) && self.peek(1).kind == TokenKind::RightBrace;
         match kind {
-            DeclKind::Typedef => self.error(location, format!("typedef {} is initialized", self.quoted_decl(decl))),
+            DeclKind::Typedef(_) => self.error(location, format!("typedef {} is initialized", self.quoted_decl(decl))),
             DeclKind::Function(_) => {
                 self.error(location, format!("function {} is initialized like a variable", self.quoted_decl(decl)))
             }

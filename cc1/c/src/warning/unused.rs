@@ -32,7 +32,7 @@ impl Parser<'_> {
         let (data, name) = (&self.unit[decl], self.quoted_decl(decl));
         let is_parameter = self.has_trait(decl, Traits::PARAMETER);
         let (option, message) = match (data.kind, data.flags.contains(DeclFlags::REFERENCED)) {
-            (DeclKind::Typedef, _) => (UnusedLocalTypedefs, format!("typedef {name} locally defined but not used")),
+            (DeclKind::Typedef(_), _) => (UnusedLocalTypedefs, format!("typedef {name} locally defined but not used")),
             (DeclKind::Function(_), _) => return,
             _ if data.linkage != Linkage::None => return,
             (_, false) if is_parameter => (UnusedParameter, format!("unused parameter {name}")),

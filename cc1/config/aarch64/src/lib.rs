@@ -36,6 +36,8 @@ static SYNTAX: Syntax = Syntax {
     loop_alignment: ".p2align 3",
     has_dialects: false,
     protection_property: Some("0xc0000000"),
+    thread_offset: None,
+    linker_relaxes: false,
 };
 
 impl Target for AArch64 {

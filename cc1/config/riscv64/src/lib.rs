@@ -32,6 +32,8 @@ static SYNTAX: Syntax = Syntax {
     loop_alignment: "",
     has_dialects: false,
     protection_property: None,
+    thread_offset: None,
+    linker_relaxes: true,
 };
 
 impl Target for RiscV64 {

@@ -39,6 +39,8 @@ static SYNTAX: Syntax = Syntax {
     loop_alignment: ".p2align 4",
     has_dialects: true,
     protection_property: Some("0xc0000002"),
+    thread_offset: Some("@dtpoff"),
+    linker_relaxes: false,
 };
 
 impl Target for X86_64 {

@@ -27,7 +27,7 @@ impl Function {
         let mut counts = SecondaryMap::new();
         counts.resize(self.value_count());
         for block in self.blocks() {
-            for user in self.statements(block).filter(|&user| !matches!(self[user].code, Code::DebugBind(_))) {
+            for user in self.statements(block) {
                 self.operands(user).iter().for_each(|&operand| counts[operand] += 1);
             }
         }

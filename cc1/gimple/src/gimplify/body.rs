@@ -12,6 +12,7 @@ use super::collector::Roots;
 use super::expression::Operand;
 use super::place::Place;
 use super::types::Representation;
+use crate::debug::{Local, Scope};
 use crate::*;
 
 /// A function that is being lowered. It gives access to the shared tables too.
@@ -22,6 +23,9 @@ pub(super) struct Body<'g, 'a> {
     /// Where statements go; none after a jump, until something needs a block again.
     current: Option<Block>,
     pub location: Location,
+    pub scope: Scope,
+    /// The variables that the debugger is told of.
+    pub locals: FxHashMap<Decl, Local>,
     pub result_address: Option<Value>,
     /// The static chain that `__builtin_call_with_static_chain` gives the next call.
     pub given_chain: Option<Value>,
@@ -62,6 +66,8 @@ impl<'g, 'a> Body<'g, 'a> {
             current: Some(function.entry()),
             function,
             location: unit[decl].location,
+            scope: Scope::OUTERMOST,
+            locals: FxHashMap::default(),
             result_address: None,
             given_chain: None,
             static_chain: None,
@@ -81,15 +87,19 @@ impl<'g, 'a> Body<'g, 'a> {
         let definition = unit[decl].function().expect("only functions have bodies");
         let mut body = Body::new(shared, function, decl);
         body.adopt_strategy();
+        let block = definition.body.expect("a definition has a body");
+        let end = definition.end_location.unwrap_or(unit[block].location);
+        body.open_outermost_scope(&unit[definition.parameters], block, end);
         body.receive_parameters(&unit[definition.parameters]);
         body.poll_at_entry();
         body.instrument("__cyg_profile_func_enter");
-        body.statement(definition.body.expect("a definition has a body"));
-        body.location = definition.end_location.unwrap_or(body.location);
+        body.statement(block);
+        body.location = end;
         if body.current.is_some() {
             body.run_off_the_end();
         }
         body.place_address_labels();
+        body.find_homes();
         body.declare_roots();
         body.function
     }
@@ -127,6 +137,10 @@ impl<'g, 'a> Body<'g, 'a> {
             Representation::Register(_) => Operand::Register(value),
             // A small aggregate moves to a slot, where it can be split into scalars.
             _ if self.size_of(ty) > Shape::LARGEST_FLATTENED && self.can_stay_in_place(parameter) => {
+                let word = self.pointer_type.bytes();
+                let holder = self.new_slot(word.into(), word);
+                self.store(holder, Access::untyped(word), value);
+                self.describe_as_indirect(parameter, holder);
                 return self.variables[parameter] = Some(value);
             }
             _ => self.read(Place::new(value, self.unit.types.alignment(self.unit.types.main(ty))), ty),
@@ -174,6 +188,10 @@ impl<'g, 'a> Body<'g, 'a> {
 
     pub fn is_reachable(&self) -> bool {
         self.current.is_some()
+    }
+
+    pub fn current_block(&self) -> Option<Block> {
+        self.current
     }
 
     /// Goes on in `block`, into which the current one falls.
@@ -245,7 +263,8 @@ impl Emit for Body<'_, '_> {
 
     fn emit_with(&mut self, code: Code, ty: Type, operands: &[Value], flags: StatementFlags) -> Value {
         let block = *self.current.get_or_insert_with(|| self.function.create_block());
-        let value = self.function.create(code, ty, operands, self.location);
+        let location = self.site(self.location);
+        let value = self.function.create(code, ty, operands, location);
         self.function[value].flags = flags;
         self.function.append(block, value);
         value

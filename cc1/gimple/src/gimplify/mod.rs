@@ -17,6 +17,7 @@ mod clones;
 mod collector;
 mod complex;
 mod condition;
+mod debug;
 mod expression;
 mod global_register;
 mod initializer;
@@ -39,6 +40,7 @@ use xgcc_tree::{self as tree, Decl, Unit};
 
 use self::body::Body;
 use self::nested::Frame;
+use crate::debug::Detail;
 use crate::{Block, Capabilities, Function, Module, ShapeId, SymbolId, Type};
 
 /// A translation unit in GIMPLE.
@@ -48,11 +50,13 @@ pub struct Program {
     /// In the order of the source.
     pub functions: Vec<Function>,
     pub diagnostics: Vec<Diagnostic>,
+    /// The symbol of each declaration that has one.
+    pub symbols: SecondaryMap<Decl, Option<SymbolId>>,
 }
 
-/// Lowers a unit that is free of errors.
-pub fn gimplify(unit: Unit, target: &dyn Capabilities) -> Program {
-    let mut gimplifier = Gimplifier::new(&unit, target);
+/// Lowers a unit that is free of errors. The module takes over its names.
+pub fn gimplify(unit: &mut Unit, target: &dyn Capabilities, detail: Option<Detail>) -> Program {
+    let mut gimplifier = Gimplifier { detail, ..Gimplifier::new(unit, target) };
     gimplifier.reserve_registers();
     gimplifier.declare_definitions();
     while let Some((symbol, decl)) = gimplifier.pending.pop() {
@@ -64,7 +68,8 @@ pub fn gimplify(unit: Unit, target: &dyn Capabilities) -> Program {
     gimplifier.declare_substitutes();
     gimplifier.check_required_features();
     let mut program = gimplifier.program;
-    program.module.names = unit.names;
+    program.symbols = gimplifier.symbols;
+    program.module.names = std::mem::take(&mut unit.names);
     program
 }
 
@@ -72,6 +77,8 @@ pub fn gimplify(unit: Unit, target: &dyn Capabilities) -> Program {
 struct Gimplifier<'a> {
     unit: &'a Unit,
     target: &'a dyn Capabilities,
+    /// Under `-g`.
+    detail: Option<Detail>,
     program: Program,
     pointer_type: Type,
     symbols: SecondaryMap<Decl, Option<SymbolId>>,
@@ -103,6 +110,7 @@ impl<'a> Gimplifier<'a> {
         Gimplifier {
             unit,
             target,
+            detail: None,
             program: Program::default(),
             pointer_type: Type::pointer(unit.target.pointer.size),
             symbols: SecondaryMap::new(),

@@ -39,6 +39,12 @@ impl Gimplifier<'_> {
         }) as i64
     }
 
+    /// Where in its owner's frame record a variable is, if it is there.
+    pub(super) fn home_in_frame(&self, owner: Decl, variable: Decl) -> Option<crate::debug::Home> {
+        let frame = self.frames.get(&owner)?;
+        Some(crate::debug::Home { slot: frame.slot?, offset: *frame.offsets.get(&FrameMember::Variable(variable))? })
+    }
+
     /// Gives the slots of the frame records their final sizes.
     pub(super) fn size_frames(&mut self) {
         for function in &mut self.program.functions {

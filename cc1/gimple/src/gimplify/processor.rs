@@ -29,7 +29,7 @@ impl Gimplifier<'_> {
 
     /// Reports the calls that must be inlined into a function that lacks the callee's features.
     pub(super) fn check_required_features(&mut self) {
-        let Program { functions, module, diagnostics } = &mut self.program;
+        let Program { functions, module, diagnostics, .. } = &mut self.program;
         let common = functions.iter().fold(CpuFeatures::all(), |common, function| common & function.features);
         let is_demanding =
             |callee: &&Function| callee.flags.contains(FunctionFlags::ALWAYS_INLINE) && callee.features != common;
@@ -42,7 +42,7 @@ impl Gimplifier<'_> {
                     "inlining failed in call to 'always_inline' '{}': target specific option mismatch",
                     module.symbols[callee].name
                 );
-                diagnostics.push(Diagnostic::error(caller[call].location, message));
+                diagnostics.push(Diagnostic::error(caller.source_location(call), message));
             }
         }
     }

@@ -13,8 +13,15 @@ impl Body<'_, '_> {
     pub fn statement(&mut self, statement: Stmt) {
         let unit = self.unit;
         self.location = unit[statement].location;
+        if self.detail.is_some() && self.does_something(statement) {
+            self.begin_statement(self.location);
+        }
         match unit[statement].kind {
-            StmtKind::Block { statements, locals } => self.block(&unit[statements], &unit[locals]),
+            StmtKind::Block { statements, locals } => {
+                let outer = self.open_scope(statement, locals);
+                self.block(&unit[statements], &unit[locals]);
+                self.close_scope(outer);
+            }
             StmtKind::Evaluate(expr) => self.discard(expr),
             StmtKind::Define(decl) => self.define_variable(decl),
             StmtKind::EnterCleanup(cleanup) => self.enter_cleanup(cleanup),
@@ -25,7 +32,7 @@ impl Body<'_, '_> {
                 let block = self.label_block(label);
                 self.start(block);
             }
-            StmtKind::Goto(label) => self.goto_label(label),
+            StmtKind::Goto(label) => self.written_goto(label),
             StmtKind::ComputedGoto(pointer) => {
                 let target = self.scalar(pointer);
                 let source = self.terminate(Code::Goto, &[]);
@@ -33,6 +40,31 @@ impl Body<'_, '_> {
             }
             StmtKind::Return(value) => self.return_statement(value),
             StmtKind::Asm(asm) => self.asm(&unit[asm]),
+        }
+    }
+
+    /// Whether a debugger should stop at the start of a statement. Conditions are marked where they are tested.
+    fn does_something(&self, statement: Stmt) -> bool {
+        match self.unit[statement].kind {
+            StmtKind::Define(decl) => self.unit[decl].variable().is_some_and(|variable| variable.initializer.is_some()),
+            StmtKind::Evaluate(expr) => self.unit[expr].has_side_effects,
+            StmtKind::Block { .. } | StmtKind::EnterCleanup(_) | StmtKind::Label(_) => false,
+            StmtKind::If { .. } | StmtKind::Loop { .. } => false,
+            _ => true,
+        }
+    }
+
+    fn test(&mut self, condition: Expr, if_true: Block, if_false: Block) {
+        self.begin_statement(self.unit[condition].location);
+        self.branch(condition, if_true, if_false);
+    }
+
+    fn written_goto(&mut self, label: tree::Label) {
+        let count = self.function.value_count();
+        self.goto_label(label);
+        if !self.unit.options.optimize && self.function.value_count() > count {
+            let jump = Value::from_u32(self.function.value_count() as u32 - 1);
+            self.function[jump].flags |= StatementFlags::WRITTEN;
         }
     }
 
@@ -66,6 +98,7 @@ impl Body<'_, '_> {
             };
             let then_block = self.new_block();
             let else_block = if otherwise.is_some() { self.new_block() } else { join };
+            self.begin_statement(self.unit[statement].location);
             self.branch(condition, then_block, else_block);
             self.start(then_block);
             self.statement(then);
@@ -87,13 +120,17 @@ impl Body<'_, '_> {
         self.start(top);
         if let Some(condition) = condition.filter(|_| tests_first) {
             let inside = self.new_block();
-            self.branch(condition, inside, exit);
+            self.test(condition, inside, exit);
             self.start(inside);
         }
         self.statement(body);
-        step.into_iter().for_each(|step| self.discard(step));
+        if let Some(step) = step {
+            self.location = self.unit[step].location;
+            self.begin_statement(self.location);
+            self.discard(step);
+        }
         match condition.filter(|_| !tests_first) {
-            Some(condition) => self.branch(condition, top, exit),
+            Some(condition) => self.test(condition, top, exit),
             None => self.goto(top),
         }
         self.start(exit);

@@ -17,7 +17,7 @@ use crate::*;
 
 /// Gives a message with the line's number if the text is not valid GIMPLE.
 pub fn read(text: &str, pointer: Type) -> Result<Program, String> {
-    let mut program = Program { module: Module::default(), functions: Vec::new(), diagnostics: Vec::new() };
+    let mut program = Program::default();
     let mut lines =
         (1..).zip(text.lines()).map(|(number, line)| (number, line.split("//").next().unwrap_or_default().trim()));
     let mut lines = std::iter::from_fn(move || lines.find(|(_, line)| !line.is_empty() && !line.starts_with(";;")));

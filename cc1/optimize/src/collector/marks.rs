@@ -17,7 +17,7 @@ pub(super) fn keep_only_bases(function: &mut Function, context: &Context) {
     }
     for mark in drop_interior_marks(function) {
         let message = "a 'gc_ref' pointer that may be either an interior or a plain one cannot be tracked";
-        context.report(function.symbol, Diagnostic::error(function[mark].location, message));
+        context.report(function.symbol, Diagnostic::error(function.source_location(mark), message));
     }
 }
 

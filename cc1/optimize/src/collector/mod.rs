@@ -52,7 +52,7 @@ fn refuse_untracked(function: &Function, context: &Context) {
     let has_roots = statements(function).any(|value| matches!(function[value].code, Code::Root(_)));
     if let Some((&call, _)) = points.all.iter().zip(&liveness.across).find(|(_, live)| has_roots || !live.is_empty()) {
         let message = "a 'gc_ref' pointer cannot be tracked across this call, since the function has no GC strategy";
-        context.report(function.symbol, Diagnostic::error(function[call].location, message));
+        context.report(function.symbol, Diagnostic::error(function.source_location(call), message));
     }
 }
 

@@ -1,5 +1,6 @@
 //! Merges two branches in a row into one where a single comparison does for both, as in a test of a range.
 
+use xgcc_gimple::debug::Spot;
 use xgcc_gimple::*;
 
 use super::select::speculation;
@@ -50,6 +51,17 @@ fn merge_with_successor(function: &mut Function, context: &Context, outer: Block
         return None;
     };
     function.operands_mut(second)[0] = combined;
+    if function.has_notes() {
+        // What lay between the branches is sure to be passed only by those who take neither shortcut.
+        let (joining, other) = (function[inner].successors[inner_side], function[inner].successors[1 - inner_side]);
+        let between: Vec<Spot> =
+            [Spot::On(onward)].into_iter().chain(function.statements(inner).map(Spot::Before)).collect();
+        for spot in between.into_iter().rev() {
+            function.copy_notes(spot, Spot::On(shortcut));
+            function.move_notes(spot, Spot::On(other));
+        }
+        function.blur_notes(&[shortcut, joining], &[], joining);
+    }
     function.remove_edge(shortcut);
     function.remove_edge(onward);
     function.remove(first);

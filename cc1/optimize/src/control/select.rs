@@ -101,6 +101,11 @@ fn convert(function: &mut Function, context: &Context, block: Block, may_select:
         }
         return None;
     }
+    if function.has_notes() {
+        let (ways, blocks) = (&function[block].successors, Vec::from_iter(arms.iter().filter_map(|arm| arm.block)));
+        let edges = [ways[0], ways[1], arms[0].into_join, arms[1].into_join];
+        function.blur_notes(&edges, &blocks, edges[0]);
+    }
     // Keeps the comparison next to the selects.
     let position = mark.filter(|&last| last == condition && matches!(function[last].code, Code::Compare(_)));
     let position = position

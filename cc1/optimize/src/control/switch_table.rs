@@ -52,7 +52,8 @@ impl Converter<'_> {
         let mut builder = Builder::before(self.function, switch);
         let index = builder.binary_constant(Subtract, tested, low.into());
         let is_outside = builder.compare_constant(Condition::Gtu, index, span.into());
-        self.function.append_goto(lookup, join);
+        let onward = self.function.append_goto(lookup, join);
+        self.function.forget_bindings(&edges, &[], debug::Spot::On(onward));
         let results: PhiValues = columns.iter().map(|column| self.look_up(lookup, column, index)).collect();
         self.function.push_phi_arguments(join, &results);
         self.function.keep_only_edge(default);

@@ -39,6 +39,7 @@ pub fn eliminate_tail_recursion(function: &mut Function, context: &Context) -> b
         return false;
     }
     let (header, numbers) = open_loop(function);
+    function.forget_unread_parameters();
     for call in calls {
         end_block_after(function, call);
         let arguments: PhiValues = numbers.iter().map(|&number| function.operand(call, 1 + number as usize)).collect();

@@ -118,5 +118,8 @@ fn substitute(function: &mut Function, arguments: &[Argument]) -> SmallVec<[bool
     if changed {
         function.resolve_all();
     }
+    if is_needed.contains(&false) {
+        function.forget_unread_parameters();
+    }
     is_needed
 }

@@ -120,7 +120,9 @@ fn inline_call(function: &mut Function, call: Value, callee: &Function, context:
     let continuation = split_after(function, call);
     let substitutions = pass_arguments(function, call, &operands, &site, callee, context.module);
     let entry = function.create_block();
-    let mut transplant = Transplant::new(callee, function);
+    let position = function[continuation].first().expect("a block has a terminator");
+    let importer = debug::Importer::for_call(callee, function, call, position);
+    let mut transplant = Transplant::new(callee, function, importer);
     substitutions.into_iter().for_each(|(original, replacement)| transplant.substitute(original, replacement));
     let blocks = transplant.copy_body(entry);
     let extra = callee.signature.parameters.len()..site.signature.parameters.len();
@@ -134,7 +136,6 @@ fn inline_call(function: &mut Function, call: Value, callee: &Function, context:
             function.append_goto(copy, continuation);
         }
     }
-    let position = function[continuation].first().expect("a block has a terminator");
     for slot in (first_slot..function.slots.len()).map(Slot::new).filter(|_| context.options.level > 0) {
         let address = function.address(AddressBase::Slot(slot), 0);
         Builder::before(function, position).emit(Code::Clobber, Type::VOID, &[address]);

@@ -32,9 +32,7 @@ pub fn replace_idioms(function: &mut Function, context: &Context) -> bool {
 
 /// The stores of a block, if it does nothing else that shows.
 fn effects_of(function: &Function, block: Block) -> Option<SmallVec<[Value; MOST_STORES]>> {
-    let is_effect = |&value: &Value| {
-        function.has_side_effects(value) && !matches!(function[value].code, Code::Cond | Code::DebugBind(_))
-    };
+    let is_effect = |&value: &Value| function.has_side_effects(value) && function[value].code != Code::Cond;
     let effects: SmallVec<_> = function.statements(block).filter(is_effect).take(MOST_STORES + 1).collect();
     let is_simple = |&store: &Value| {
         let stored = || function.operand(store, 1);
@@ -70,6 +68,7 @@ impl Evolution<'_> {
         stores.iter().zip(idioms).for_each(|(&store, idiom)| self.emit_idiom(store, idiom, rounds));
         stores.iter().for_each(|&store| self.function.remove(store));
         results.into_iter().zip(last_values).for_each(|(value, last)| self.function.replace(value, last));
+        self.function.forget_values(block);
         Some(self.function[block].successors[usize::from(test.repeats_if_true)])
     }
 

@@ -61,7 +61,6 @@ impl Evolution<'_> {
         for value in statements.collect::<Vec<_>>().into_iter().rev().filter(|&value| Some(value) != ignored) {
             let is_needed = match self.function[value].code {
                 Code::Phi if self.counter_of(value).is_some() => false,
-                Code::DebugBind(_) => false,
                 code => !code.is_arithmetic() || used.contains(&value),
             };
             if is_needed {

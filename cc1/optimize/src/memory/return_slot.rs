@@ -117,6 +117,6 @@ fn only_returns_after(function: &Function, statement: Value) -> bool {
             .or_else(|| function[function[function.goto_edge(function.block_of(value)?)?].destination].first())
     };
     let mut rest = std::iter::successors(next(&statement), next).take(64);
-    rest.find(|&value| !matches!(function[value].code, Code::Clobber | Code::Goto | Code::DebugBind(_)))
+    rest.find(|&value| !matches!(function[value].code, Code::Clobber | Code::Goto))
         .is_some_and(|last| function[last].code == Code::Return)
 }

@@ -72,7 +72,7 @@ fn conflicts(function: &Function, order: &[Block], slots: &[Slot]) -> Vec<Slots>
                         note(alive);
                     }
                     alive &= !bit_of[slot];
-                } else if !matches!(function[value].code, Code::DebugBind(_)) {
+                } else {
                     let named =
                         function.operands(value).iter().fold(0, |named, operand| named | derived[operand.index()]);
                     if function[value].code.is_arithmetic() || function[value].code == Code::Phi {

@@ -130,7 +130,7 @@ impl<'a> Packer<'a> {
         let pays = costs.is_some_and(|(vector, scalar)| vector * 100 <= scalar * percent);
         if pays {
             let (location, bytes) =
-                (function[self.last_store].location, stored_type(function, made[made.len() - 1]).bytes());
+                (function.source_location(self.last_store), stored_type(function, made[made.len() - 1]).bytes());
             report(function, context, location, Ok(format!("basic block part vectorized using {bytes} byte vectors")));
             lost.into_iter()
                 .for_each(|(value, count)| use_counts[value] = (i64::from(use_counts[value]) - count) as u32);

@@ -35,6 +35,7 @@ mod split;
 use xgcc_gimple::FunctionFlags;
 use xgcc_support::Diagnostic;
 
+use crate::debug::FinalWrites;
 use crate::description::PatternFlags;
 use crate::{Body, Context, Insn, Mode, Reg, RegSet};
 
@@ -43,11 +44,15 @@ pub fn allocate_registers(body: &mut Body, context: &Context) {
     let mut classes = Classes::new(body, context);
     lower::lower_constraints(body, context, &mut classes);
     let before = context.options.checking.then(|| body.clone());
+    let writes = FinalWrites::find(body);
     // A second return from `setjmp` finds each value where the first left it only if no two share a place.
     if context.options.optimize && !body.flags.contains(FunctionFlags::CALLS_SETJMP) {
         global(body, context, &classes);
     } else {
         local::allocate(body, context, &classes);
+    }
+    if let Some(writes) = writes.filter(|_| body.diagnostics.is_empty()) {
+        writes.record(body);
     }
     if let Some(before) = before.filter(|_| body.diagnostics.is_empty()) {
         checker::check(&before, body);

@@ -5,10 +5,12 @@
 
 use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
+use xgcc_support::Location;
 
 use super::assign::{Allocation, PieceId};
 use super::live::{Numbering, Position, Segment};
 use super::spill::slot_of;
+use crate::debug::Place;
 use crate::parallel_move::sequence;
 use crate::{Address, BlockId, Body, Context, Emitter, Exit, Insn, Mode, Operand, Optab, Reg};
 
@@ -67,6 +69,7 @@ pub fn rewrite(body: &mut Body, context: &Context, numbering: &Numbering, alloca
     let (within, on_edges) = moves.split_at(moves.partition_point(|one| matches!(one.point, Point::At(_))));
     rewriter.rewrite_insns(within);
     on_edges.chunk_by(|a, b| a.point == b.point).for_each(|moves| rewriter.insert_on_edge(moves));
+    rewriter.record_phis();
 }
 
 struct Rewriter<'a> {
@@ -84,6 +87,23 @@ impl Rewriter<'_> {
             .get(places.partition_point(|placed| placed.segment.to <= position))
             .copied()
             .filter(|placed| placed.segment.from <= position)
+    }
+
+    /// Tells the debugger's side where each PHI is, as the copies into it may be gone.
+    fn record_phis(&mut self) {
+        let Some(mut tracking) = self.emitter.body.debug.take() else { return };
+        for span in self.numbering.spans.iter().filter(|span| span.predecessors.len() > 1) {
+            for pseudo in tracking.definitions.phis.remove(&span.id).unwrap_or_default() {
+                let number = self.allocation.bundles.of[pseudo.number()];
+                let bundle = self.allocation.bundles.bundles.get(number as usize);
+                let Some(bundle) = bundle.filter(|bundle| bundle.range.covers(span.start)) else { continue };
+                let register = self.place_at(number, span.start).map(|placed| Place::Register(placed.register));
+                if let Some(place) = register.or(bundle.slot.map(Place::Slot)) {
+                    tracking.definitions.add_at_start(span.id, place, pseudo);
+                }
+            }
+        }
+        self.emitter.body.debug = Some(tracking);
     }
 
     fn changes_of_place(&self, bundle: u32) -> Vec<Move> {
@@ -239,7 +259,7 @@ impl Rewriter<'_> {
             emitter.push(emitter.required(Optab::Move, mode), &[to, from]);
         });
         for (recipe, register) in remade {
-            let insn = self.emitter.body.copy_insn(recipe);
+            let insn = self.emitter.body.copy_insn(Insn { location: self.emitter.location, ..recipe });
             self.emitter.body.operands_mut(&insn)[0] = register.into();
             self.emitter.append(insn);
         }
@@ -260,7 +280,7 @@ impl Rewriter<'_> {
             }
             _ => (body.split_edge(source, number as usize), Vec::new()),
         };
-        self.emitter.block = block;
+        (self.emitter.block, self.emitter.location) = (block, Location::UNKNOWN);
         self.emit_moves(moves);
         self.emitter.body.blocks[block].insns.extend(rest);
     }

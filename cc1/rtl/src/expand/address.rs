@@ -94,6 +94,7 @@ impl Expander<'_> {
             }
             room = room.saturating_sub(data.size);
             if data.align > self.emitter.context.registers.stack_alignment {
+                self.padded_slots.push((slot, self.emitter.body.frame.slots.next_key()));
                 self.slots[slot] = Some(self.aligned_area(data.size, data.align));
             }
         }

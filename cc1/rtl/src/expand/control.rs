@@ -1,7 +1,7 @@
 //! Terminators, and the copies that take the place of PHIs.
 
 use smallvec::SmallVec;
-use xgcc_gimple::{Block, Code, Edge, Value};
+use xgcc_gimple::{Block, Code, Edge, StatementFlags, Value};
 
 use super::Expander;
 use crate::parallel_move::sequence;
@@ -12,7 +12,12 @@ impl Expander<'_> {
         let function = self.function;
         let (operands, edges) = (function.operands(value), &function[block].successors);
         match function[value].code {
-            Code::Goto => self.take_edge(edges[0]),
+            Code::Goto => {
+                if self.emitter.context.options.optimize || function[value].flags.contains(StatementFlags::WRITTEN) {
+                    self.emitter.body.blocks[self.emitter.block].jump_location = function[value].location;
+                }
+                self.take_edge(edges[0])
+            }
             Code::Cond => {
                 let test = self.test(operands[0], block);
                 let (if_true, if_false) = (self.successor(edges[0]), self.successor(edges[1]));
@@ -69,6 +74,8 @@ impl Expander<'_> {
     /// Makes the PHI copies of an edge, all as at one instant, and goes to its destination.
     pub(super) fn take_edge(&mut self, edge: Edge) {
         let (function, data) = (self.function, self.function[edge]);
+        let location = function.timeline().and_then(|timeline| timeline.location_of(edge));
+        let location = location.map(|location| std::mem::replace(&mut self.emitter.location, location));
         let mut copies = SmallVec::<[(Operand, Operand, Mode); 8]>::new();
         for phi in function.phis(data.destination) {
             let word = self.emitter.word();
@@ -88,5 +95,6 @@ impl Expander<'_> {
         );
         let destination = self.block_for(data.destination);
         self.emitter.goto(destination);
+        self.emitter.location = location.unwrap_or(self.emitter.location);
     }
 }

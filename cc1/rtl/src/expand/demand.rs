@@ -59,7 +59,7 @@ impl Analysis<'_> {
         let (code, operands) = (self.function[value].code, self.function.operands(value));
         let own = self.demands[value.index()];
         let plain = match code {
-            Code::Phi | Code::DebugBind(_) => return,
+            Code::Phi => return,
             _ if code.is_arithmetic() && own == Demand::None => return,
             Code::Load(_) | Code::Store(_) => {
                 self.demand_pointer(operands[0], block);

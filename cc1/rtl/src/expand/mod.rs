@@ -18,11 +18,14 @@ mod switch;
 mod untyped;
 mod vector;
 
+use std::sync::Arc;
+
 use cranelift_entity::{EntityRef, SecondaryMap};
 use rustc_hash::FxHashMap;
 use xgcc_gimple::{Block, Code, Edge, Function, FunctionFlags, Loops, Slot, Value};
 
 use crate::collector::FrameRoots;
+use crate::debug::Tracking;
 use crate::emit::mode_of;
 use xgcc_support::{Diagnostic, Location};
 
@@ -33,7 +36,9 @@ use crate::{
 pub use capabilities::TargetCapabilities;
 use demand::Demand;
 
-pub fn expand(function: &Function, context: &Context) -> Body {
+pub fn expand(function: Function, context: &Context) -> Body {
+    let shared = Arc::new(function);
+    let function = &*shared;
     let mut body = Body::new(function.symbol, function.flags, function.location, function.features);
     body.operands.reserve(function.value_count() * 2);
     body.frame.needs_frame_pointer |= function.flags.contains(FunctionFlags::REALIGNS_STACK);
@@ -51,6 +56,7 @@ pub fn expand(function: &Function, context: &Context) -> Body {
     }
     expander.place_unusual_slots();
     order.iter().for_each(|&block| expander.expand_block(block));
+    body.debug = function.debug.is_some().then(|| expander.hand_over(Tracking::new(shared.clone()), &order));
     if body.isa.contains(Isa::GENERAL_REGISTERS_ONLY) {
         refuse_floating_point(&mut body);
     }
@@ -107,6 +113,8 @@ struct Expander<'a> {
     /// The edges whose blocks are still to be filled.
     pending_edges: Vec<Edge>,
     slots: SecondaryMap<Slot, Option<Address>>,
+    /// The room of each slot that is reached through an aligned pointer.
+    padded_slots: Vec<(Slot, FrameSlot)>,
     /// How this function gets its arguments and gives its result.
     layout: CallLayout,
     parameters: Vec<Argument>,
@@ -139,6 +147,7 @@ impl<'a> Expander<'a> {
             edge_blocks: SecondaryMap::new(),
             pending_edges: Vec::new(),
             slots: SecondaryMap::new(),
+            padded_slots: Vec::new(),
             layout: CallLayout::default(),
             parameters: Vec::new(),
             asm_outputs: FxHashMap::default(),
@@ -147,6 +156,29 @@ impl<'a> Expander<'a> {
             saved_arguments: None,
             preserved: Default::default(),
         }
+    }
+
+    /// Tells the debugger's side where the values and the slots have gone.
+    fn hand_over(&self, mut tracking: Tracking, order: &[Block]) -> Box<Tracking> {
+        let room = |(slot, address): (Slot, &Option<Address>)| match address.map(|address| address.anchor) {
+            Some(crate::Anchor::Slot(room)) => Some((slot, room)),
+            _ => None,
+        };
+        for (slot, room) in self.slots.iter().filter_map(room).chain(self.padded_slots.iter().copied()) {
+            tracking.slots[slot] = Some(room);
+        }
+        if self.function.timeline().is_some() && !tracking.info().parts.is_empty() {
+            let pseudos = |held: &Option<Held>| match (*held)? {
+                Held::Register(only) => Some((only, None)),
+                Held::Words(low, high) => Some((low, high)),
+                Held::Slot(_) => None,
+            };
+            tracking.pseudos = self.values.iter().map(pseudos).collect();
+            let pseudo = |argument: &Argument| if let Argument::One(operand) = argument { operand.reg() } else { None };
+            tracking.parameters = self.parameters.iter().map(pseudo).collect();
+            order.iter().for_each(|&block| tracking.note_phis(self.block_for(block), self.function.phis(block)));
+        }
+        Box::new(tracking)
     }
 
     fn expand_block(&mut self, block: Block) {

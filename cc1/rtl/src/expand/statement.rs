@@ -12,7 +12,7 @@ impl Expander<'_> {
         let (function, code) = (self.function, self.function[value].code);
         let operands = function.operands(value);
         let result = match code {
-            Code::Phi | Code::Clobber | Code::DebugBind(_) => None,
+            Code::Phi | Code::Clobber => None,
             _ if code.is_arithmetic() => Some(self.compute(value)),
             Code::Load(access) => {
                 let address = self.access_address(operands[0], access, self.mode(value).bytes());

@@ -8,21 +8,25 @@ use xgcc_gimple::FunctionFlags;
 use super::collector::Record;
 use super::unwind::Unwinder;
 use super::{LocalLabel, Printer, Text, data_directive, section};
+use crate::debug::{Description, Marker};
 use crate::{Body, CFI, CodeModel, Context, Exit, Operand};
 
 /// Errors in inline assembly are added to the body's diagnostics. A body that has any gives no text.
-pub fn output_function(body: &mut Body, context: &Context) -> Vec<u8> {
+pub fn output_function(body: &mut Body, context: &Context) -> (Vec<u8>, Option<Description>) {
     if !body.diagnostics.is_empty() {
-        return Vec::new();
+        return Default::default();
     }
     let text = Text(Vec::with_capacity(body.operands.len() * 8 + 256));
     let mut printer = Printer { text, context, body, errors: Vec::new(), uid: 0 };
     let mut unwinder = Unwinder::new(body, context);
+    let (mut marker, description) = Marker::new(body, context).unzip();
     printer.header();
+    marker.iter_mut().for_each(|marker| marker.start_function(&mut printer.text));
     unwinder.start(&mut printer.text);
     let mut records = Vec::new();
     printer.mark_start();
-    printer.blocks(&mut unwinder, &mut records);
+    printer.blocks(&mut unwinder, &mut records, &mut marker);
+    marker.iter_mut().for_each(|marker| marker.end_function(&mut printer.text));
     let name = &*context.module.symbols[body.symbol].name;
     unwinder.end(&mut printer.text);
     printer.text.directive(".size", name).put(", .-").put(name).end_line();
@@ -34,7 +38,7 @@ pub fn output_function(body: &mut Body, context: &Context) -> Vec<u8> {
     context.makes_long_jumps.fetch_or(body.frame.makes_long_jumps, Ordering::Relaxed);
     let Printer { text, errors, .. } = printer;
     body.diagnostics = errors;
-    text.0
+    (text.0, description)
 }
 
 impl Printer<'_> {
@@ -49,7 +53,7 @@ impl Printer<'_> {
         self.text.put(&*symbol.name).put(":\n");
     }
 
-    fn blocks(&mut self, unwinder: &mut Unwinder, table: &mut Vec<Record>) {
+    fn blocks(&mut self, unwinder: &mut Unwinder, table: &mut Vec<Record>, marker: &mut Option<Marker>) {
         let body = self.body;
         let is_target = jump_targets(body);
         let mut labels: Vec<_> =
@@ -73,13 +77,17 @@ impl Printer<'_> {
             for (number, insn) in block.insns.iter().enumerate() {
                 if insn.is(&CFI) {
                     unwinder.apply(&mut self.text, body.notes[insn.extra as usize]);
-                } else if throwing == Some(number) {
+                    continue;
+                }
+                marker.iter_mut().for_each(|marker| marker.before_insn(&mut self.text));
+                if throwing == Some(number) {
                     self.text.put(LocalLabel("EHB", body.symbol, id.as_u32())).put(":\n");
                     self.insn(insn, block);
                     self.text.put(LocalLabel("EHE", body.symbol, id.as_u32())).put(":\n");
                 } else {
                     self.insn(insn, block);
                 }
+                marker.iter_mut().for_each(|marker| marker.after_insn(&mut self.text));
                 if let Some(roots) = body.roots_at(insn) {
                     self.safe_point(roots, table);
                 }

@@ -28,8 +28,12 @@ impl Text {
         self
     }
 
+    pub fn into_bytes(self) -> Vec<u8> {
+        self.0
+    }
+
     /// Starts a line with a directive and its first argument.
-    fn directive(&mut self, name: &str, argument: impl Piece) -> &mut Text {
+    pub fn directive(&mut self, name: &str, argument: impl Piece) -> &mut Text {
         self.put("\t").put(name).put("\t").put(argument)
     }
 
@@ -39,12 +43,12 @@ impl Text {
         }
     }
 
-    fn end_line(&mut self) {
+    pub fn end_line(&mut self) {
         self.0.push(b'\n');
     }
 
     /// The bytes as a string in double quotes.
-    fn quoted(&mut self, bytes: &[u8]) -> &mut Text {
+    pub fn quoted(&mut self, bytes: &[u8]) -> &mut Text {
         self.0.push(b'"');
         for &byte in bytes {
             match byte {
@@ -86,7 +90,7 @@ number_pieces!(i32, i64, u32, u64, usize);
 
 /// A label that is private to a function: `.L`, a letter for its kind, and the numbers of the function and the label.
 #[derive(Clone, Copy)]
-struct LocalLabel(&'static str, xgcc_gimple::SymbolId, u32);
+pub struct LocalLabel(pub &'static str, pub xgcc_gimple::SymbolId, pub u32);
 
 impl Piece for LocalLabel {
     fn append_to(self, text: &mut Vec<u8>) {
@@ -99,7 +103,7 @@ impl Piece for LocalLabel {
 }
 
 /// The directive for a number of this many bytes.
-fn data_directive(bytes: u32) -> &'static str {
+pub fn data_directive(bytes: u32) -> &'static str {
     match bytes {
         1 => ".byte",
         2 => ".short",

@@ -30,7 +30,7 @@ impl<'a> Unwinder<'a> {
     }
 
     fn is_wanted(&self) -> bool {
-        self.context.options.unwind_tables || self.has_landing_pads
+        self.context.options.unwind_tables || self.has_landing_pads || self.context.lines.is_some()
     }
 
     pub fn start(&self, text: &mut Text) {

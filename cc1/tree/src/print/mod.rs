@@ -95,7 +95,7 @@ impl Printer<'_> {
         self.indent += 2;
         for &local in unit[locals].iter().filter(|&&local| unit[local].storage() != Some(Storage::Automatic)) {
             let class = match unit[local].kind {
-                DeclKind::Typedef => "typedef",
+                DeclKind::Typedef(_) => "typedef",
                 _ if unit[local].linkage == Linkage::External => "extern",
                 _ => "static",
             };
@@ -131,7 +131,11 @@ impl Printer<'_> {
     }
 
     fn declaration(&self, decl: Decl) -> String {
-        self.unit.declaration(self.unit[decl].ty, self.name(decl), !matches!(self.unit[decl].kind, DeclKind::Typedef))
+        self.unit.declaration(
+            self.unit[decl].ty,
+            self.name(decl),
+            !matches!(self.unit[decl].kind, DeclKind::Typedef(_)),
+        )
     }
 
     fn name(&self, decl: Decl) -> String {

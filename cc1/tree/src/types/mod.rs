@@ -375,6 +375,16 @@ impl Types {
         self.integer_shape(ty).or_else(|| self.wide_shape(ty)).is_some_and(|shape| shape.is_signed)
     }
 
+    /// All structures and unions.
+    pub fn records(&self) -> impl Iterator<Item = &RecordData> {
+        self.records.values()
+    }
+
+    /// All enumerations.
+    pub fn enums(&self) -> impl Iterator<Item = &EnumData> {
+        self.enums.values()
+    }
+
     /// Whether it is a record or an array.
     pub fn is_aggregate(&self, ty: Type) -> bool {
         self.is_array(ty) || self.record(ty).is_some()

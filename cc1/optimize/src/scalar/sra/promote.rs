@@ -2,6 +2,7 @@
 //! in their blocks are then answered piece by piece, which places only the PHIs that are needed.
 
 use cranelift_entity::{EntityRef, entity_impl};
+use xgcc_gimple::debug::{Part, PartData};
 use xgcc_gimple::*;
 
 use super::layout::{Piece, Survey, slot_at};
@@ -21,12 +22,12 @@ struct Promoter<'a> {
     definitions: Vec<(Variable, (Block, Value))>,
     /// Loads that stand for a piece's value at the start of their block.
     exposed: Vec<(Variable, Value)>,
+    /// Under `-g`, what each piece is of a variable of the source.
+    parts: Vec<Option<Part>>,
 }
 
 pub fn promote_pieces(function: &mut Function, context: &Context, survey: &Survey, dominators: &Dominators) -> bool {
     let count = survey.pieces.len();
-    let mut promoter =
-        Promoter { context, survey, current: vec![None; count], definitions: Vec::new(), exposed: Vec::new() };
     // A bulk access that is left could not be split, so its slot stays.
     let mut stays = vec![false; function.slots.len()];
     for &statement in survey.bulk_accesses.iter().filter(|&&statement| !survey.is_plain_store(function, statement)) {
@@ -37,7 +38,9 @@ pub fn promote_pieces(function: &mut Function, context: &Context, survey: &Surve
             .for_each(|(slot, _)| stays[slot.index()] = true);
     }
     let is_promoted = |slot: Slot| survey.is_candidate(slot) && !stays[slot.index()];
-    let mut changed = false;
+    let (parts, mut changed) = (survey.parts_of_variables(function, is_promoted), false);
+    let mut promoter =
+        Promoter { context, survey, current: vec![None; count], definitions: Vec::new(), exposed: Vec::new(), parts };
     for &(statement, slot) in survey.scalar_accesses.iter().filter(|&&(_, slot)| is_promoted(slot)) {
         promoter.rewrite_access(function, statement, slot);
         changed = true;
@@ -50,6 +53,22 @@ pub fn promote_pieces(function: &mut Function, context: &Context, survey: &Surve
 }
 
 impl Survey {
+    /// Tells the debugger that the variables in the promoted slots consist of parts from now on.
+    fn parts_of_variables(&self, function: &mut Function, is_promoted: impl Fn(Slot) -> bool) -> Vec<Option<Part>> {
+        let Some(debug) = &mut function.debug else { return Vec::new() };
+        let mut parts = vec![None; self.pieces.len()];
+        for (home, local) in debug.evict(|slot| is_promoted(slot) && !self.pieces_of(slot).is_empty()) {
+            for number in self.pieces_of(home.slot) {
+                let (piece, end) = (self.pieces[number], home.offset + debug.locals[local].size);
+                if home.offset <= piece.offset && piece.end() <= end {
+                    let data = PartData { local, offset: piece.offset - home.offset, size: piece.ty.bytes() };
+                    parts[number] = Some(debug.parts.push(Some(data)));
+                }
+            }
+        }
+        parts
+    }
+
     /// Whether a bulk access is a store that lies within one piece.
     fn is_plain_store(&self, function: &Function, statement: Value) -> bool {
         let (Code::Store(_), Some((slot, _))) =
@@ -90,6 +109,9 @@ impl Promoter<'_> {
             let whole = self.read(function, variable, statement);
             Folder::before(function, self.context, statement).insert_part(whole, stored, offset)
         };
+        if let Some(&Some(part)) = self.parts.get(number) {
+            function.bind_before(statement, part, value);
+        }
         function.remove(statement);
         self.current[number] = Some((block, value));
         self.definitions.push((variable, (block, value)));

@@ -39,7 +39,8 @@ pub fn vectorize_loops(function: &mut Function, context: &Context) -> bool {
     let (mut analyses, mut changed) = (None, false);
     // In the order of the program, so that no finished loop adds a use of what a later one computes.
     for id in nest.loops.iter().filter(|&id| !nest.loops.has_children(id)) {
-        let location = function[function.terminator(*nest.bodies[id].last().expect("a loop has blocks"))].location;
+        let location =
+            function.source_location(function.terminator(*nest.bodies[id].last().expect("a loop has blocks")));
         let outcome = plan::check_statements(function, context, &nest, id).and_then(|()| {
             let (uses, aliases) =
                 analyses.get_or_insert_with(|| (Uses::compute(function), Aliases::compute(function, context)));

@@ -45,6 +45,11 @@ pub fn connect(evolution: &mut Evolution, plan: &Plan, stages: &[VectorLoop], us
     let (scalar, location) = (function.split_edge(entry), function[function.terminator(plan.blocks[0])].location);
     function.remove_edge(entry);
     function.remove(function.terminator(preheader));
+    if function.has_notes() {
+        let edges: Vec<Edge> = plan.blocks.iter().flat_map(|&block| &function[block].successors).copied().collect();
+        function.copy_notes(debug::Spot::On(entry), debug::Spot::End(preheader));
+        function.forget_bindings(&edges, &plan.blocks, debug::Spot::End(preheader));
+    }
     let mut wiring = Wiring { function, location };
     let (mut progress, mut arrivals) = (Progress { block: preheader, values }, Vec::new());
     for check in &plan.checks {
