@@ -241,7 +241,7 @@ impl Arguments {
             shared_library: self.is_on("PIC") || self.is_on("pic"),
             rounding_math: language.rounding_math,
             signaling_nans: language.signaling_nans,
-            keeps_names: self.flags.iter().any(|flag| flag.starts_with("dump-tree-")),
+            keeps_names: self.flags.iter().any(|flag| flag.starts_with("dump-tree-") || flag.starts_with("dump-html")),
             reports_vectorized: self.asks_for_reports(&["", "-optimized", "-all"]),
             reports_not_vectorized: self.asks_for_reports(&["-missed", "-all"]),
             byte_order: facts.byte_order,

@@ -7,6 +7,7 @@ mod dumps;
 mod gate;
 mod manager;
 mod output;
+mod page;
 mod passes;
 mod threads;
 mod timing;

@@ -12,6 +12,7 @@ use xgcc_tree::Unit;
 use crate::command_line::Settings;
 use crate::dumps::Dumps;
 use crate::gate::{Gate, Gates};
+use crate::page::Page;
 use crate::passes::{GimplePass, PIPELINE, RtlPass, Stage, is_named};
 use crate::threads::Threads;
 use crate::timing::Timers;
@@ -20,6 +21,7 @@ pub struct Manager<'a> {
     settings: &'a Settings,
     gates: Gates<'a>,
     dumps: Dumps,
+    page: Page,
     timers: Timers,
     threads: Threads,
 }
@@ -38,6 +40,7 @@ impl<'a> Manager<'a> {
             settings,
             gates: Gates::new(settings),
             dumps: Dumps::default(),
+            page: Page::new(&settings.flags),
             timers: Timers::new(settings.time_report),
             threads: Threads::default(),
         }
@@ -85,9 +88,12 @@ impl<'a> Manager<'a> {
                     self.phase(pass.name, || (pass.run)(&mut program, &self.settings.optimizer));
                 }
                 Stage::WholeUnit(_) => {}
-                Stage::Output(gimple, rtl) => assembly.extend(self.output(gimple, rtl, &mut program, file_name, debug.as_ref())),
+                Stage::Output(gimple, rtl) => {
+                    assembly.extend(self.output(gimple, rtl, &mut program, file_name, debug.as_ref()))
+                }
             }
         }
+        self.page.write(&self.settings.dump_base, sources)?;
         Ok((!has_failed(&mut program)).then_some(assembly))
     }
 
@@ -220,6 +226,7 @@ impl<'a> Manager<'a> {
             ice::set_function(&*module.symbols[function.symbol].name);
             panic!("invalid GIMPLE: {complaint}");
         }
+        self.page.add(module, (function.symbol, function.location), pass, || Printer::new(function, module).listing());
         self.dumps.add("tree", pass, Some(function.symbol), || {
             let (printer, shows_memory) =
                 (Printer::new(function, module), pass == "ssa" || self.dumps.shows_virtual_operands);
@@ -234,6 +241,7 @@ impl<'a> Manager<'a> {
             if self.settings.checking {
                 xgcc_rtl::verify(body, back_end);
             }
+            self.page.add(module, (symbol, body.location), pass, || xgcc_rtl::list_rtl(body, back_end));
             self.dumps.add("rtl", pass, Some(symbol), || heading(module, symbol) + &xgcc_rtl::dump(body, back_end));
         };
         if function.has_notes() {
@@ -244,6 +252,9 @@ impl<'a> Manager<'a> {
         for pass in passes.iter().filter(|pass| self.gates.admit(pass, &module.symbols[symbol].name)) {
             self.phase(pass.name, || (pass.run)(&mut body, back_end));
             observe(pass.name, &body);
+        }
+        if body.diagnostics.is_empty() {
+            self.page.add(module, (symbol, body.location), "assembly", || xgcc_rtl::list_assembly(&body, back_end));
         }
         body
     }

@@ -189,7 +189,7 @@ impl Sampler<'_> {
         body.blocks[block].insns.push(insn);
         body.blocks[block].exit = Exit::Jump;
         body.blocks[block].successors.push(Successor { block, probability: 1.0 });
-        let text = String::from_utf8_lossy(&xgcc_rtl::output_function(&mut body, self.context)).into_owned();
+        let text = String::from_utf8_lossy(&xgcc_rtl::output_function(&mut body, self.context).0).into_owned();
         let lines = text.lines().skip_while(|line| *line != "symbol:").skip(1);
         lines.take_while(|line| !line.starts_with("\t.size")).map(|line| format!("{line}\n")).collect()
     }

@@ -51,7 +51,7 @@ struct Writer<'a> {
 
 impl Piece for List {
     fn append_to(self, text: &mut Vec<u8>) {
-        ".LL".append_to(text);
+        ".Ldlist".append_to(text);
         self.0.append_to(text);
     }
 }

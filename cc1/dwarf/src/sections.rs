@@ -105,7 +105,7 @@ impl Builder<'_> {
         start_section(&mut text, SectionId::DebugStr);
         let mut offset = 0usize;
         for string in sections.debug_str.0.bytes.slice().split_inclusive(|&byte| byte == 0) {
-            text.put(".LS").put(offset).put(":\t.string\t").quoted(&string[..string.len() - 1]).end_line();
+            text.put(".Ldstr").put(offset).put(":\t.string\t").quoted(&string[..string.len() - 1]).end_line();
             offset += string.len();
         }
         self.lists.print(&mut text);
@@ -138,7 +138,7 @@ impl Builder<'_> {
                 Reference::Symbol(symbol) => text.put(name(symbol)),
                 Reference::ThreadOffset(symbol, operator) => text.put(name(symbol)).put(operator),
                 Reference::List(list) => text.put(list),
-                Reference::Section(SectionId::DebugStr) => text.put(".LS").put(addend),
+                Reference::Section(SectionId::DebugStr) => text.put(".Ldstr").put(addend),
                 Reference::Section(id) => text.put(Start(id)),
             }
             .end_line();

@@ -40,7 +40,7 @@ pub use statement::{
     Access, AtomicOperation, BinaryOperation, Code, Condition, Conversion, MemoryOrder, Question, Rounding, Signedness,
     Site, SizeQuery, Statement, StatementFlags, UnaryOperation, Value, Volatility,
 };
-pub use text::{Printer, read};
+pub use text::{ListedBlock, Listing, Printer, read};
 pub use types::{Kind, Type};
 pub use verify::verify;
 

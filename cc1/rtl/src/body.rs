@@ -229,12 +229,14 @@ impl Body {
 
     /// The errors found so far, each with a location that the source map knows.
     pub fn take_diagnostics(&mut self) -> Vec<Diagnostic> {
-        if let Some(tracking) = &self.debug {
-            self.diagnostics
-                .iter_mut()
-                .for_each(|error| error.location = tracking.info().site(error.location).location);
-        }
-        std::mem::take(&mut self.diagnostics)
+        let errors = std::mem::take(&mut self.diagnostics);
+        let plain = |error: Diagnostic| Diagnostic { location: self.plain_location(error.location), ..error };
+        errors.into_iter().map(plain).collect()
+    }
+
+    /// The location of an insn as the source map knows it.
+    pub fn plain_location(&self, location: Location) -> Location {
+        self.debug.as_ref().map_or(location, |tracking| tracking.info().site(location).location)
     }
 
     pub fn entry(&self) -> BlockId {

@@ -3,14 +3,39 @@
 use std::fmt::{Result, Write};
 
 use cranelift_entity::EntityRef;
+use xgcc_gimple::{ListedBlock, Listing};
 
 use crate::description::{Node, PatternFlags};
-use crate::{Address, Anchor, Block, Body, CFI, Context, Insn, Mode, Operand, Reg, Stability};
+use crate::{Address, Anchor, Block, BlockId, Body, CFI, Context, Insn, Mode, Operand, Reg, Stability};
 
 pub fn dump(body: &Body, context: &Context) -> String {
     let mut dumper = Dumper { text: String::new(), body, context };
     dumper.function().expect("writing to a string succeeds");
     dumper.text
+}
+
+/// The same, insn by insn.
+pub fn list_rtl(body: &Body, context: &Context) -> Listing {
+    let (mut dumper, mut uid) = (Dumper { text: String::new(), body, context }, 0);
+    list(body, |insn, block| {
+        uid += 1;
+        dumper.insn(insn, uid, block).expect("writing to a string succeeds");
+        std::mem::take(&mut dumper.text)
+    })
+}
+
+/// A listing with the text that `print` gives for each insn, unless that is empty.
+pub(crate) fn list(body: &Body, mut print: impl FnMut(&Insn, &Block) -> String) -> Listing {
+    let listed = |&id: &BlockId| {
+        let block = &body.blocks[id];
+        let lines = block
+            .insns
+            .iter()
+            .map(|insn| (body.plain_location(insn.location), print(insn, block).trim_end().to_owned()));
+        let successors = block.successors().map(BlockId::index).collect();
+        ListedBlock { number: id.index(), lines: lines.filter(|line| !line.1.is_empty()).collect(), successors }
+    };
+    body.order.iter().map(listed).collect()
 }
 
 struct Dumper<'a> {

@@ -44,7 +44,7 @@ pub use combine::combine;
 pub use comparison::remove_comparisons;
 pub use cross_jump::cross_jump;
 pub use cse::eliminate_common_subexpressions;
-pub use dump::dump;
+pub use dump::{dump, list_rtl};
 pub use emit::{Argument, Call, Comparison, Emitter, Permutation, Words, mode_of};
 pub use expand::{TargetCapabilities, expand};
 pub use extension::remove_extensions;
@@ -54,7 +54,9 @@ pub use hoist::hoist_invariants;
 pub use layout::reorder_blocks;
 pub use operand::{Address, Anchor, FrameSlot, Operand, Stability};
 pub use options::{CodeModel, Options, Position};
-pub use output::{LocalLabel, Piece, Printer, Text, data_directive, output_file_start, output_function, output_module};
+pub use output::{
+    LocalLabel, Piece, Printer, Text, data_directive, list_assembly, output_file_start, output_function, output_module,
+};
 pub use peephole::peephole;
 pub use register::{Reg, RegSet};
 pub use schedule::schedule_insns;

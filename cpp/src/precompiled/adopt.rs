@@ -153,6 +153,7 @@ impl<'a> Preprocessor<'a> {
         }
         self.macros.adopt(effects.macros, &conditions.consulted);
         self.assertions = effects.assertions;
+        self.macro_events.append(&mut effects.macro_events);
         self.expander.counter += conditions.counter.end - conditions.counter.start;
         self.adoption = Adoption::Done(are_trees_right.then_some(trees));
     }

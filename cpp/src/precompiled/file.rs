@@ -109,10 +109,12 @@ fn map(path: &Path) -> io::Result<Mmap> {
 
 /// A digest of the options that act on tokens or trees other than through macros.
 fn flags(options: &Options) -> u64 {
-    let Options { language, target, optimization, trigraphs, track_expansions, .. } = options;
+    let Options { language, target, optimization, trigraphs, track_expansions, keeps_macro_events, .. } = options;
     let language = LanguageOptions { pedantic: false, ..language.clone() };
-    checksum(format!("{language:?} {target:?} {optimization} {trigraphs} {track_expansions}").as_bytes())
-        ^ checksum(options.prefix_maps().collect::<Vec<_>>().join("\0").as_bytes())
+    checksum(
+        format!("{language:?} {target:?} {optimization} {trigraphs} {track_expansions} {keeps_macro_events}")
+            .as_bytes(),
+    ) ^ checksum(options.prefix_maps().collect::<Vec<_>>().join("\0").as_bytes())
 }
 
 /// A digest that tells this build of the preprocessor and the compiler from any other.

@@ -93,6 +93,8 @@ struct Search {
 /// What reading a precompiled header does to the preprocessor.
 #[derive(Gty)]
 struct Effects {
+    /// Under `-g3`.
+    macro_events: Vec<xgcc_support::MacroEvent>,
     /// Its first byte.
     start: Location,
     macros: MacroTable,

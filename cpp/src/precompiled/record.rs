@@ -25,6 +25,7 @@ pub(crate) struct Recording {
     first_meanings: Vec<(Symbol, Vec<u8>)>,
     first_assertions: Vec<(Vec<u8>, Vec<u8>)>,
     first_count: u64,
+    first_macro_event: usize,
     first_once_only: Vec<(Option<i64>, Contents)>,
     files: Vec<HeaderId>,
     file_numbers: FxHashMap<HeaderId, usize>,
@@ -77,6 +78,7 @@ impl Preprocessor<'_> {
             flaw: has_prefix.then(|| "it was made after a file of -include that is not only macros".to_owned()),
             first_meanings: macros.bound_names().map(|name| (name, macros.meaning(name, interner))).collect(),
             first_assertions: self.assertions.spelled(interner),
+            first_macro_event: self.macro_events.len(),
             first_count: self.expander.counter,
             first_once_only: self.headers.once_only.clone(),
             ..Recording::default()
@@ -134,6 +136,7 @@ impl Preprocessor<'_> {
         };
         let effects = Effects {
             start: recording.start,
+            macro_events: self.macro_events.split_off(recording.first_macro_event),
             warning_pragmas: self.warning_pragmas(),
             macros: std::mem::replace(&mut self.macros, MacroTable::new(&mut self.session.interner, false)),
             assertions: self.assertions.clone(),

@@ -201,6 +201,7 @@ pub const OPTIONS: &[OptionRow] = &[
            "Say what was vectorised, or why a loop was not."),
     flag("checking", "Verify the program after each pass."),
     option("fchecking=1 fchecking=2 fchecking=3", "").role(AliasOf("-fchecking")),
+    option("fdump-html fdump-html=", "Write a page that shows all functions, or this one, through every pass."),
     option("fdump-tree- fdump-rtl-", "Dump the program after a pass, or after all.").takes(Joined),
     option("fdisable-tree- fdisable-rtl- fdisable-ipa-", "Leave out a pass.").takes(Joined),
     flag("opt-bisect-limit=", "Run only this many optional passes.").values(Values::Number),

@@ -37,7 +37,10 @@ def sample(every: int, arguments: str, files: list[str]) -> None:
     gdb.execute("set breakpoint always-inserted on")
     gdb.execute(f"starti {arguments}")
     for file in files:
-        table = gdb.decode_line(f"{file}:1")[1][0].symtab.linetable()
+        try:
+            table = gdb.decode_line(f"{file}:1")[1][0].symtab.linetable()
+        except gdb.error:  # It has only data.
+            continue
         for line in sorted(line for line in set(table.source_lines()) if line > 0 and line % every == 0):
             point = gdb.Breakpoint(f"{file}:{line}", internal=True)
             if all(location.source and location.source[1] == line for location in point.locations):

@@ -73,7 +73,20 @@ fn sample(program: &Program, compiler: &Compiler, runs: &[&str], every: u32) -> 
     for (number, arguments) in runs.iter().enumerate() {
         let call = format!("python sample({every}, {arguments:?}, {:?})", names(&sources));
         let mut gdb = Command::new("gdb");
-        run_checked(gdb.args(["-nx", "-batch", "-x", "variables.py", "-ex", &call, "./program"]).current_dir(&folder))?;
+        run_checked(
+            gdb.args([
+                "-nx",
+                "-batch",
+                "-iex",
+                "set debuginfod enabled off",
+                "-x",
+                "variables.py",
+                "-ex",
+                &call,
+                "./program",
+            ])
+            .current_dir(&folder),
+        )?;
         let found = std::fs::read_to_string(file("values"))?;
         values.extend(
             found

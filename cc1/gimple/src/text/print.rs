@@ -48,6 +48,17 @@ impl<'a> Printer<'a> {
         lines.join("\n") + "\n}\n"
     }
 
+    pub fn listing(&self) -> Listing {
+        let (function, number) = (self.function, |block: Block| block.index() + 2);
+        let listed = |block: Block| {
+            let line = |value: Value| (function.source_location(value), self.statement(block, value));
+            let successors =
+                function[block].successors.iter().map(|&edge| number(function[edge].destination)).collect();
+            ListedBlock { number: number(block), lines: function.statements(block).map(line).collect(), successors }
+        };
+        function.blocks().map(listed).collect()
+    }
+
     fn heading(&self) -> String {
         let function = self.function;
         let parameter = |(number, &(_, ty)): (u32, &(Passing, Type))| {

@@ -42,14 +42,12 @@ pub(crate) struct Marker<'a> {
 
 impl<'a> LineTable<'a> {
     pub fn new(sources: &'a SourceMap, has_columns: bool) -> Self {
-        let (mut files, mut numbers) = (Vec::new(), FxHashMap::default());
-        let main = sources.main_file().unwrap_or(Path::new("<stdin>"));
-        for name in [main].into_iter().chain(sources.line_marks().map(|mark| &*mark.name)) {
-            numbers.entry(name.as_os_str()).or_insert_with(|| {
-                files.push(name);
-                files.len() as u32
-            });
-        }
+        let main = sources.main_file().unwrap_or(Path::new("<stdin>")).as_os_str();
+        // In an order that a precompiled header does not change.
+        let mut names: Vec<&OsStr> = sources.line_marks().map(|mark| mark.name.as_os_str()).chain([main]).collect();
+        names.sort_unstable_by_key(|&name| (name != main, name));
+        names.dedup();
+        let (files, numbers) = (names.iter().copied().map(Path::new).collect(), names.into_iter().zip(1..).collect());
         LineTable { sources, files, numbers, has_columns }
     }
 

@@ -3,7 +3,7 @@
 use std::sync::atomic::Ordering;
 
 use cranelift_entity::EntityRef;
-use xgcc_gimple::FunctionFlags;
+use xgcc_gimple::{FunctionFlags, Listing};
 
 use super::collector::Record;
 use super::unwind::Unwinder;
@@ -39,6 +39,17 @@ pub fn output_function(body: &mut Body, context: &Context) -> (Vec<u8>, Option<D
     let Printer { text, errors, .. } = printer;
     body.diagnostics = errors;
     (text.0, description)
+}
+
+/// The instructions of a finished function, without the directives.
+pub fn list_assembly(body: &Body, context: &Context) -> Listing {
+    let mut printer = Printer { text: Text::default(), context, body, errors: Vec::new(), uid: 0 };
+    crate::dump::list(body, |insn, block| {
+        if !insn.is(&CFI) {
+            printer.insn(insn, block);
+        }
+        String::from_utf8_lossy(&std::mem::take(&mut printer.text.0)).into_owned()
+    })
 }
 
 impl Printer<'_> {

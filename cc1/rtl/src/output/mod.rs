@@ -9,7 +9,7 @@ mod unwind;
 
 pub(crate) use collector::FrameTable;
 pub use data::{output_file_start, output_module};
-pub use function::output_function;
+pub use function::{list_assembly, output_function};
 pub use template::Printer;
 
 /// Assembly text, built from strings, bytes and numbers with no formatting machinery.
