@@ -49,7 +49,7 @@ impl Assembler<'_> {
     /// operand: (`-` | `+` | `~` | `!`) operand | primary [`@` modifier]
     fn operand(&mut self, cursor: &mut Cursor, depth: u32) -> Result<Value> {
         if depth == DEEPEST_NESTING {
-            return Err("expression is nested too deeply".into());
+            return Err(format!("expression is nested more than {DEEPEST_NESTING} levels deep").into());
         }
         let (operator, left) = match cursor.peek() {
             b'-' => (Operator::Subtract, 0),

@@ -179,6 +179,10 @@ impl Assembler<'_> {
 
     /// The bytes of each section, with its fragments written out.
     pub fn expand_fragments(&mut self) -> Result<Vec<Vec<u8>>> {
+        let sizes = self.sections.all.iter().filter(|section| section.has_contents()).map(|section| section.size());
+        if sizes.fold(0, u64::saturating_add) > LARGEST_SECTION {
+            return Err("the contents of the sections are larger than 2 GiB".into());
+        }
         self.sections.ids().map(|id| self.contents(id)).collect()
     }
 
@@ -191,9 +195,6 @@ impl Assembler<'_> {
             } else {
                 Err("attempt to store a non-zero value in a section with no contents".into())
             };
-        }
-        if section.size() > LARGEST_SECTION {
-            return Err("section is larger than 2 GiB".into());
         }
         let mut bytes = Vec::with_capacity(section.size() as usize);
         let mut copied = 0;

@@ -9,7 +9,10 @@ impl Assembler<'_> {
     /// Assembles the text of a file.
     pub fn read_file(&mut self, name: &str, text: &[u8]) {
         self.line = Line { file: self.messages.file(name), number: 1 };
-        self.read(text.strip_prefix("\u{feff}".as_bytes()).unwrap_or(text), true);
+        match xgcc_support::decode::plain_text(text) {
+            Ok(text) => self.read(&text, true),
+            Err(error) => self.messages.error(self.line, error.to_string().into()),
+        }
     }
 
     /// Assembles `text`. Unless it `is_file`, messages point at the statement that it was expanded from.

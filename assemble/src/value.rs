@@ -11,6 +11,8 @@ use crate::symbol::{Definition, SymbolId};
 
 /// How long a chain of symbols defined by one another may be; a longer one is taken for a loop.
 const LONGEST_CHAIN: u32 = 1000;
+/// How many definitions one value may lead through, on all its chains together.
+const MOST_DEFINITIONS: u32 = 100_000;
 
 /// `added - subtracted + constant`
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -169,7 +171,7 @@ impl Assembler<'_> {
 
     /// Where `value` points, by the present sizes of the fragments.
     pub fn evaluate(&self, value: Value) -> Result<Address> {
-        self.evaluate_within(value, LONGEST_CHAIN)
+        self.evaluate_within(value, 0, &mut 0)
     }
 
     /// Like [`Assembler::evaluate`], for a value that must not need the linker.
@@ -183,7 +185,7 @@ impl Assembler<'_> {
     /// Where `symbol` points.
     #[inline]
     pub fn locate(&self, symbol: SymbolId) -> Result<Address> {
-        self.locate_within(symbol, LONGEST_CHAIN)
+        self.locate_within(symbol, 0, &mut 0)
     }
 
     /// The distance between two symbols, if no fragment lies between them.
@@ -205,17 +207,18 @@ impl Assembler<'_> {
         Some(distance.wrapping_add(to_bias).wrapping_sub(from_bias))
     }
 
-    fn evaluate_within(&self, value: Value, budget: u32) -> Result<Address> {
+    fn evaluate_within(&self, value: Value, depth: u32, steps: &mut u32) -> Result<Address> {
         let mut address = Address::absolute(value.constant);
         for (operator, symbol) in [(Operator::Add, value.added), (Operator::Subtract, value.subtracted)] {
             if let Some(symbol) = symbol {
-                address = address.combine(operator, self.locate_within(symbol, budget)?)?;
+                address = address.combine(operator, self.locate_within(symbol, depth, steps)?)?;
             }
         }
         Ok(address)
     }
 
-    fn locate_within(&self, symbol: SymbolId, budget: u32) -> Result<Address> {
+    fn locate_within(&self, symbol: SymbolId, depth: u32, steps: &mut u32) -> Result<Address> {
+        *steps += 1;
         match &self.symbols[symbol].definition {
             &Definition::Label(place) => {
                 Ok(Address { base: Base::Section(place.section), offset: self.sections.address(place) as i64 })
@@ -223,11 +226,17 @@ impl Assembler<'_> {
             Definition::Undefined | Definition::Common { .. } => {
                 Ok(Address { base: Base::External(symbol), offset: 0 })
             }
-            _ if budget == 0 => Err(format!("symbol definition loop at `{}'", show(self.symbols.name(symbol))).into()),
-            &Definition::Equated(value) => self.evaluate_within(value, budget - 1),
+            _ if depth == LONGEST_CHAIN => {
+                let name = show(self.symbols.name(symbol));
+                Err(format!("symbol definition loop at `{name}', or a chain of more than {LONGEST_CHAIN}").into())
+            }
+            _ if *steps > MOST_DEFINITIONS => {
+                Err(format!("expression leads through more than {MOST_DEFINITIONS} definitions of symbols").into())
+            }
+            &Definition::Equated(value) => self.evaluate_within(value, depth + 1, steps),
             Definition::Operation(operation) => {
-                let left = self.evaluate_within(operation.left, budget - 1)?;
-                left.combine(operation.operator, self.evaluate_within(operation.right, budget - 1)?)
+                let left = self.evaluate_within(operation.left, depth + 1, steps)?;
+                left.combine(operation.operator, self.evaluate_within(operation.right, depth + 1, steps)?)
             }
         }
     }

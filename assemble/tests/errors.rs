@@ -37,6 +37,7 @@ fn faulty_directives() {
     check(".bss\n.byte 1", "non-zero value");
     check(".if 1\n", "end of file inside conditional");
     check(".macro m\nm\nm\n.endm\nm", "nest deeper");
+    check(".altmacro\n.macro m\nLOCAL\n.frob\n.endm\nm", "unknown pseudo-op");
     check(".cfi_startproc", "missing .cfi_endproc");
     check(".byte 1 2\n.frob", "bad.s:2: Error: unknown pseudo-op");
 }

@@ -67,10 +67,11 @@ impl<'a> Manager<'a> {
             macros,
             options,
         });
-        let file_name = &*sources.main_file().and_then(Path::file_name).unwrap_or_default().to_string_lossy();
+        let main_file = sources.main_file().and_then(Path::file_name).unwrap_or_default();
+        let file_name = &*main_file.to_string_lossy();
         program.functions.iter().for_each(|function| self.observe("gimple", function, &program.module));
         self.threads = Threads::new(self.settings.jobs, program.functions.iter().map(Function::value_count).sum());
-        let mut assembly = vec![xgcc_rtl::output_file_start(file_name, &program)];
+        let mut assembly = vec![xgcc_rtl::output_file_start(main_file.as_encoded_bytes(), &program)];
         let has_unwind_tables = self.settings.back_end.unwind_tables;
         assembly.extend(
             debug.as_ref().map(|debug| xgcc_dwarf::output_start(&debug.lines, debug.options, has_unwind_tables)),

@@ -14,10 +14,10 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 use xgcc_gty::Gty;
 use xgcc_support::source_map::FileId;
-use xgcc_support::{Charset, SourceMap, Symbol};
+use xgcc_support::{Charset, SourceMap, Symbol, decode};
 
 use crate::search_path::{BUILT_IN_DIRECTORY, SearchPath, SearchStart};
-use crate::{Input, Options, decode};
+use crate::{Input, Options};
 
 /// Names a file that has been read. The default is the main file.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]

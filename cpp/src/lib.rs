@@ -5,7 +5,6 @@
 //! [`load`] reads either back for the compiler.
 
 mod command_line;
-mod decode;
 mod directives;
 mod headers;
 mod lexer;

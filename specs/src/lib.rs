@@ -15,6 +15,11 @@ pub use spec_set::SpecSet;
 /// A failure is the text that follows `xgcc: error: `.
 pub type Result<T> = std::result::Result<T, String>;
 
+/// A specs file or a response file, in whatever form an editor has saved it.
+fn read_text(path: &std::path::Path) -> std::io::Result<Vec<u8>> {
+    Ok(xgcc_support::decode::plain_text(&std::fs::read(path)?)?.into_owned())
+}
+
 /// The operating system's words for `error`, without the number that Rust appends.
 pub fn describe_io_error(error: &std::io::Error) -> String {
     let text = error.to_string();

@@ -11,7 +11,7 @@ pub fn expand(arguments: Vec<OsString>, depth: usize) -> Result<Vec<OsString>> {
     let mut expanded = Vec::with_capacity(arguments.len());
     for argument in arguments {
         let path = argument.as_bytes().strip_prefix(b"@").map(OsStr::from_bytes);
-        match path.and_then(|path| std::fs::read(path).ok()) {
+        match path.and_then(|path| crate::read_text(path.as_ref()).ok()) {
             Some(_) if depth == NESTING_LIMIT => return Err(format!("'{}' includes itself", argument.display())),
             Some(text) => expanded.extend(expand(split_words(&text), depth + 1)?),
             None => expanded.push(argument),

@@ -82,11 +82,13 @@ impl SpecSet {
 
     fn include(&mut self, path: &Path, directories: &[PathBuf], depth: usize) -> Result<()> {
         if depth == INCLUDE_LIMIT {
-            return Err("'%include' is nested too deeply".into());
+            return Err(format!("'%include' is nested more than {INCLUDE_LIMIT} levels deep"));
         }
-        let text = std::fs::read_to_string(path)
+        let text = crate::read_text(path)
             .map_err(|error| format!("cannot read spec file '{}': {}", path.display(), describe_io_error(&error)))?;
-        self.read(&text, directories, depth).map_err(|message| match depth {
+        let text = String::from_utf8_lossy(&text);
+        let lines: Vec<_> = text.lines().map(str::trim_end).collect();
+        self.read(&lines.join("\n"), directories, depth).map_err(|message| match depth {
             0 => format!("{}: {message}", path.display()),
             _ => message,
         })

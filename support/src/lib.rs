@@ -2,12 +2,14 @@
 //!
 //! This crate knows nothing of tokens, trees or any intermediate representation.
 
+mod allocator;
 pub mod attributes;
 mod builtin_instructions;
 pub mod builtins;
 mod charset;
 pub mod collector;
 mod debug;
+pub mod decode;
 pub mod diagnostic;
 pub mod features;
 mod float_liberties;
@@ -18,8 +20,10 @@ mod name_index;
 pub mod processor_model;
 mod processors;
 pub mod source_map;
+mod stack;
 pub mod target;
 
+pub use allocator::OrExit;
 pub use attributes::Attribute;
 pub use builtin_instructions::BuiltinInstruction;
 pub use builtins::{Builtin, BuiltinFlags, BuiltinName};
@@ -32,4 +36,5 @@ pub use interner::{Interner, Symbol};
 pub use language::{LanguageOptions, Standard, Visibility};
 pub use name_index::NameIndex;
 pub use source_map::{Location, Position, SourceMap};
+pub use stack::deepen;
 pub use target::{Architecture, ByteOrder, Convention, FloatFormat, Layout, TargetFacts, VaListShape};

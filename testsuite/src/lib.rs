@@ -8,6 +8,7 @@ pub mod collector;
 pub mod corpus;
 mod dejagnu;
 pub mod dice;
+pub mod growth;
 pub mod platform;
 mod process;
 pub mod projects;

@@ -5,7 +5,7 @@ use clap::{Parser, Subcommand};
 use std::process::ExitCode;
 use xgcc_testsuite::case::Compiler;
 use xgcc_testsuite::platform::Platform;
-use xgcc_testsuite::{abi, bench, bootstrap, collector, corpus, projects, random, session, warnings};
+use xgcc_testsuite::{abi, bench, bootstrap, collector, corpus, growth, projects, random, session, warnings};
 
 /// Runs xgcc's test suites and its benchmark.
 #[derive(Parser)]
@@ -32,6 +32,8 @@ enum Action {
     Gc(collector::Options),
     /// Build and run ten real programs, beside gcc
     Bench(bench::Options),
+    /// Measure how time and memory grow with the size of generated programs
+    Growth(growth::Options),
     /// Build real projects with their own build systems and run their tests, beside gcc
     Projects(projects::Options),
     /// Build compilers with themselves and compare the stages
@@ -61,6 +63,7 @@ fn main() -> Result<ExitCode> {
         Action::Abi(options) => abi::run(&compiler, &options)?,
         Action::Random(options) => random::run(&compiler, &options)?,
         Action::Gc(options) => collector::run(&compiler, &options)?,
+        Action::Growth(options) => growth::run(&compiler, &options)?,
         Action::Projects(options) => projects::run(&compiler, &options)?,
         Action::Bootstrap(options) => bootstrap::run(&compiler, &options)?,
         Action::Source { package } => {

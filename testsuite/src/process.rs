@@ -74,6 +74,11 @@ pub fn run_checked(command: &mut Command) -> Result<Finished> {
     Ok(finished)
 }
 
+/// Linux starts a child's peak memory at its parent's. This lowers that to what the harness holds now.
+pub fn forget_peak_memory() -> Result<()> {
+    std::fs::write("/proc/self/clear_refs", "5").context("cannot reset the peak memory")
+}
+
 /// The command as the value of a variable such as `CC`.
 pub fn words(command: &Command) -> String {
     let program = command.get_program().display().to_string();

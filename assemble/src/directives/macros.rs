@@ -67,8 +67,9 @@ impl Macros {
             let is_marked = *first == b'\\' || self.is_alternate && *first == b'&';
             let word = if is_marked { after_first } else { body };
             let length = word.iter().take_while(|&&byte| is_name_byte(byte)).count();
-            let parameter =
-                parameters.iter().find(|each| (is_marked || self.is_alternate) && each.name == word[..length]);
+            let parameter = parameters
+                .iter()
+                .find(|each| (is_marked || self.is_alternate) && length > 0 && each.name == word[..length]);
             body = match (parameter, body) {
                 (Some(parameter), _) => {
                     text.extend_from_slice(&parameter.value);
@@ -262,7 +263,7 @@ impl Assembler<'_> {
     }
 
     fn read_nested(&mut self, text: &[u8], file_name: Option<&str>) -> Result {
-        self.macros.expanded_bytes += text.len();
+        self.macros.expanded_bytes += text.len().max(1);
         if self.macros.depth == DEEPEST_NESTING || self.macros.expanded_bytes > MOST_EXPANDED_BYTES {
             self.macros.leaving = Some(Leaving::Everything);
             return Err(

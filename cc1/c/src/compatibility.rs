@@ -24,7 +24,7 @@ impl Parser<'_> {
             // 6.7.2.2p4
             (Enum(id), Integer { .. } | Bool) => types.is_complete(left) && types[id].underlying == right,
             (Integer { .. } | Bool, Enum(_)) => self.are_similar(right, left),
-            (Pointer(left), Pointer(right)) => self.are_compatible(left, right),
+            (Pointer(left), Pointer(right)) => deepen(|| self.are_compatible(left, right)),
             // 6.7.6.2p6
             (Array { element: left, length: left_length }, Array { element: right, length: right_length }) => {
                 use ArrayLength::Constant;
@@ -126,11 +126,11 @@ impl Parser<'_> {
         let composite = match (self.types().kind(left), self.types().kind(right)) {
             (Integer { .. }, Enum(_)) => right,
             (Pointer(left), Pointer(right)) => {
-                let pointee = self.composite(left, right);
+                let pointee = deepen(|| self.composite(left, right));
                 self.unit.types.pointer_to(pointee)
             }
             (Array { element: left, length: left_length }, Array { element: right, length: right_length }) => {
-                let element = self.composite(left, right);
+                let element = deepen(|| self.composite(left, right));
                 let length = match (left_length, right_length) {
                     (ArrayLength::Constant(_), _) | (_, ArrayLength::Unknown) => left_length,
                     (_, ArrayLength::Constant(_)) | (ArrayLength::Unknown | ArrayLength::Unspecified, _) => {

@@ -77,6 +77,7 @@ impl FrontEnd for CFrontEnd {
 mod prelude {
     pub(crate) use xgcc_cpp::TokenKind;
     pub(crate) use xgcc_gty::Gty;
+    pub(crate) use xgcc_support::deepen;
     pub(crate) use xgcc_support::{Attribute, Builtin, Convention, Location, Standard, Symbol, Warning};
     pub(crate) use xgcc_tree::*;
 

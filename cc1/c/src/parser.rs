@@ -299,6 +299,15 @@ impl<'a> Parser<'a> {
         result
     }
 
+    /// Runs the rule for the next link of a chain, which takes the place of this link's `levels` of nesting.
+    #[inline]
+    pub(crate) fn chained<T>(&mut self, levels: u32, rule: impl FnOnce(&mut Self) -> T) -> T {
+        self.context.nesting -= levels;
+        let result = deepen(|| rule(self));
+        self.context.nesting += levels;
+        result
+    }
+
     /// Runs a rule with one flag of the context set, if `condition` holds.
     pub(crate) fn with_flag<T>(
         &mut self,

@@ -8,6 +8,7 @@ use std::iter::successors;
 use std::ops::{Index, IndexMut, Range};
 
 use bitflags::bitflags;
+use cranelift_entity::packed_option::ReservedValue;
 use cranelift_entity::{PrimaryMap, entity_impl};
 use rustc_hash::FxHashMap;
 use xgcc_support::collector::Strategy;
@@ -114,6 +115,7 @@ pub struct Function {
     pub(crate) edges: PrimaryMap<Edge, EdgeData>,
     pub(crate) constants: Constants,
     statements: PrimaryMap<Value, Statement>,
+    /// A place that no statement uses may hold the reserved value, and then the statement before it can grow there.
     operand_pool: Vec<Value>,
 }
 
@@ -196,17 +198,25 @@ impl Function {
     /// Adds an operand at the end, as a PHI needs for a new predecessor.
     pub fn push_operand(&mut self, value: Value, operand: Value) {
         let range = self.operand_range(value);
-        if range.end != self.operand_pool.len() {
-            self.statements[value].first_operand = self.operand_pool.len() as u32;
-            self.operand_pool.extend_from_within(range);
+        match self.operand_pool.get_mut(range.end) {
+            None => self.operand_pool.push(operand),
+            Some(next) if *next == Value::reserved_value() => *next = operand,
+            Some(_) => {
+                // The operands move to the end, and reserve as much room again.
+                self.statements[value].first_operand = self.operand_pool.len() as u32;
+                self.operand_pool.extend_from_within(range.clone());
+                self.operand_pool.push(operand);
+                self.operand_pool.extend(range.map(|_| Value::reserved_value()));
+            }
         }
-        self.operand_pool.push(operand);
         self.statements[value].operand_count += 1;
     }
 
     pub(crate) fn swap_remove_operand(&mut self, value: Value, index: usize) {
         let operands = self.operands_mut(value);
-        operands[index] = operands[operands.len() - 1];
+        let last = operands.len() - 1;
+        operands[index] = operands[last];
+        operands[last] = Value::reserved_value();
         self.statements[value].operand_count -= 1;
     }
 

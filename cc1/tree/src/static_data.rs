@@ -2,6 +2,8 @@
 
 use xgcc_support::ByteOrder;
 
+use xgcc_support::deepen;
+
 use crate::*;
 
 /// The image of a static variable.
@@ -115,10 +117,10 @@ impl Unit {
             ExprKind::Address(place) => self.static_place(place),
             ExprKind::LabelAddress(label) => Some(StaticValue::at(Anchor::Label(label))),
             ExprKind::PointerOffset { pointer: left, bytes: right } | ExprKind::Binary(BinaryOp::Add, left, right) => {
-                self.static_value(left)?.add(self.static_value(right)?)
+                deepen(|| self.static_value(left))?.add(self.static_value(right)?)
             }
             ExprKind::PointerDifference(left, right) | ExprKind::Binary(BinaryOp::Subtract, left, right) => {
-                self.static_value(left)?.subtract(self.static_value(right)?)
+                deepen(|| self.static_value(left))?.subtract(self.static_value(right)?)
             }
             ExprKind::Convert(operand) => {
                 let (shape, value) = (self.types.integer_shape(self[expr].ty)?, self.static_value(operand)?);
@@ -144,7 +146,7 @@ impl Unit {
                 is_static.then_some(StaticValue::at(Anchor::Decl(decl)))
             }
             ExprKind::String(literal) => Some(StaticValue::at(Anchor::String(literal))),
-            ExprKind::Deref(pointer) => self.static_value(pointer),
+            ExprKind::Deref(pointer) => deepen(|| self.static_value(pointer)),
             ExprKind::Member { record, field } => Some(self.static_place(record)?.moved(self[field].offset as i64)),
             ExprKind::Index { array, index } => {
                 let offset = self.static_value(index)?.as_number()?.wrapping_mul(size()?);

@@ -254,7 +254,7 @@ impl Evaluator<'_, '_> {
     /// Parses an operand, which is evaluated only if it `matters`.
     fn nested(&mut self, matters: bool, parse: impl FnOnce(&mut Self) -> Option<Value>) -> Option<Value> {
         if self.depth == DEEPEST_NESTING {
-            return self.fail("preprocessor expression is nested too deeply");
+            return self.fail(format!("preprocessor expression is nested more than {DEEPEST_NESTING} levels deep"));
         }
         let outer = (self.is_evaluated, self.depth);
         (self.is_evaluated, self.depth) = (self.is_evaluated && matters, self.depth + 1);

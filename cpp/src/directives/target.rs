@@ -13,6 +13,13 @@ pub(crate) struct ChosenTargets {
     saved: Vec<Option<TargetFacts>>,
 }
 
+impl ChosenTargets {
+    /// Whether all is as it was before the first pragma.
+    pub fn is_at_rest(&self) -> bool {
+        self.current.is_none() && self.saved.is_empty()
+    }
+}
+
 impl Preprocessor<'_> {
     /// The tokens follow `GCC`. Mistakes are left for the compiler to report.
     pub(super) fn follow_target(&mut self, tokens: &[Token]) {

@@ -202,7 +202,9 @@ impl Preprocessor<'_> {
 
     /// Pushes the replacement of the macro that `name` invokes. Returns false if it turns out not to be an invocation.
     fn expand(&mut self, id: MacroId, name: Token) -> bool {
+        let is_outermost = !name.flags.contains(TokenFlags::EXPANDED) && self.expander.argument_depth == 0;
         if !self.macros[id].is_function_like && self.macros[id].is_plain {
+            self.charge_invocation(0, is_outermost, name.location);
             self.push_plain_body(id, name);
             return true;
         }
@@ -223,7 +225,8 @@ impl Preprocessor<'_> {
             || self
                 .collect_arguments(id, name, &mut invocation)
                 .is_some_and(|end| self.check_argument_count(id, name, end, &mut invocation));
-        if is_valid {
+        self.charge_invocation(invocation.tokens.len(), is_outermost, name.location);
+        if is_valid && !self.session.aborted {
             let relocation = self.relocation(id, name);
             let spacing = self.substitute(id, relocation, &mut invocation);
             let floor = self.expander.stack.len();
@@ -250,9 +253,8 @@ impl Preprocessor<'_> {
             token.flags |= TokenFlags::EXPANDED;
         }
         (self.macros[id].is_disabled, self.macros[id].is_used) = (true, true);
-        let is_outermost = !name.flags.contains(TokenFlags::EXPANDED) && self.expander.argument_depth == 0;
         self.expander.active.push((id, floor, spacing_after));
-        self.charge_expansion(self.expander.stack.len() - floor, is_outermost, name.location);
+        self.charge_expansion(self.expander.stack.len() - floor, name.location);
         self.expander.pending = TokenFlags::AFTER_SEAM | name.flags & TokenFlags::SPACE_BEFORE;
     }
 

@@ -40,9 +40,14 @@ pub(crate) fn rule(dependencies: &[Dependency], style: &RuleStyle) -> Vec<u8> {
 /// Protects the characters that are special to make.
 pub(crate) fn escape(name: &[u8]) -> Vec<u8> {
     let mut escaped = Vec::with_capacity(name.len());
-    for &byte in name {
+    for (position, &byte) in name.iter().enumerate() {
         match byte {
-            b' ' | b'\t' | b'#' => escaped.push(b'\\'),
+            b' ' | b'\t' => {
+                // Before a blank, and only there, make takes two backslashes for one.
+                let backslashes = name[..position].iter().rev().take_while(|&&byte| byte == b'\\').count();
+                escaped.extend(std::iter::repeat_n(b'\\', backslashes + 1));
+            }
+            b'#' => escaped.push(b'\\'),
             b'$' => escaped.push(b'$'),
             _ => {}
         }

@@ -117,6 +117,9 @@ impl Preprocessor<'_> {
         let mut consulted = Vec::from_iter(consulted);
         consulted.sort_unstable();
         self.find_fixed_paths(&mut recording);
+        if !self.chosen_targets.is_at_rest() {
+            recording.flaw = Some("it ends under '#pragma GCC target' or 'push_options'".to_owned());
+        }
         let own = &self.headers[recording.files[0]];
         own.text.into_iter().for_each(|(_, file)| self.session.sources.keep_text(file));
         let file_of = |token: &Token| recording.file_names.get(&(token.location, token.spelling));

@@ -59,8 +59,7 @@ pub fn run(compiler: &Compiler, options: &Options) -> Result<bool> {
     let inputs = tempfile::tempdir()?;
     inputs::write_all(inputs.path())?;
     build::prepare_emulator(inputs.path())?;
-    // Linux starts a child's peak memory at its parent's, so forget what making the inputs took.
-    std::fs::write("/proc/self/clear_refs", "5").context("cannot reset the peak memory")?;
+    crate::process::forget_peak_memory()?;
     let mut entrants = entrants(compiler, options)?;
     let run_heading = if Platform::current().is_host() { "run (s)" } else { "insns (10^9)" };
     println!("gcc's rows are its own figures, and the others are ratios to them.");

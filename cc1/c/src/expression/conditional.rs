@@ -21,8 +21,8 @@ impl Parser<'_> {
             self.with_flag(|context| &mut context.is_dead, decision == Some(false), Self::expression)?
         };
         let location = self.expect(TokenKind::Colon)?;
-        let otherwise =
-            self.with_flag(|context| &mut context.is_dead, decision == Some(true), Self::conditional_expression)?;
+        let next_link = |parser: &mut Self| parser.chained(1, Self::conditional_expression);
+        let otherwise = self.with_flag(|context| &mut context.is_dead, decision == Some(true), next_link)?;
         let (then, otherwise) = (self.value(then), self.value(otherwise));
         if condition.is_error() || then.is_error() || otherwise.is_error() {
             return Ok(self.error_operand(location));

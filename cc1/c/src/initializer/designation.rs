@@ -4,10 +4,14 @@ use smallvec::SmallVec;
 
 use super::Builder;
 use super::cursor::Cursor;
+use super::pieces::Pieces;
 use crate::prelude::*;
 
-/// The most elements that ranges in one designation may stand for, unless their value is zero.
-const REPETITION_LIMIT: u64 = 1 << 28;
+/// Unless their value is zero, ranges may stand for so many elements, and bring an initializer to so many bytes of
+/// numbers and so many other values.
+const MOST_COPIES: u64 = 1 << 26;
+const MOST_BYTES: u64 = 1 << 28;
+const MOST_VALUES: u64 = 1 << 22;
 
 /// `[first ... last]`, seen from `last`, where the cursor is left.
 #[derive(Clone, Copy)]
@@ -146,10 +150,17 @@ impl Parser<'_> {
             *value = self.evaluate_in_advance(self.computed(*value)).expr;
         }
         let total = ranges.iter().fold(1u64, |total, range| total.saturating_mul(range.count));
+        let with_copies =
+            |size: fn(&Pieces) -> u64| total.saturating_mul(size(&model)).saturating_add(size(&builder.pieces));
         if model.is_zero() && builder.pieces.is_empty() {
             return result;
-        } else if total > REPETITION_LIMIT {
-            self.error(location, "range of elements to initialize is too large");
+        } else if total > MOST_COPIES
+            || with_copies(Pieces::byte_count) > MOST_BYTES
+            || with_copies(Pieces::value_count) > MOST_VALUES
+        {
+            let limit =
+                format!("{MOST_COPIES} elements, {MOST_BYTES} bytes or {MOST_VALUES} values that are not numbers");
+            self.error(location, format!("range of elements to initialize exceeds the limit of {limit}"));
             return result;
         }
         for copy in (0..total).rev() {

@@ -18,7 +18,7 @@ use crate::prelude::*;
 const SMALL_ARRAY: u64 = 64;
 
 /// The most bytes of a static object that an initializer may span.
-const IMAGE_LIMIT: u128 = 1 << 32;
+const IMAGE_LIMIT: u128 = 1 << 30;
 
 /// The initializer of one object, while it is being read.
 struct Builder {
@@ -56,7 +56,7 @@ impl Parser<'_> {
             self.warn(Warning::MissingBraces, location, "missing braces around initializer");
         }
         if builder.is_static && builder.pieces.extent() > IMAGE_LIMIT {
-            self.error(location, "an initializer for more than the first 4 GiB of an object is not supported");
+            self.error(location, "an initializer for more than the first GiB of an object is not supported");
         } else if ty != Type::ERROR {
             let initializer =
                 whole.map_or_else(|| Initializer::Pieces(builder.pieces.finish(&mut self.unit)), Initializer::Whole);

@@ -159,6 +159,18 @@ impl Pieces {
         self.entries.values().next_back().map_or(0, |last| last.end.div_ceil(8))
     }
 
+    pub(super) fn byte_count(&self) -> u64 {
+        self.bytes.len() as u64
+    }
+
+    /// How many entries there are, apart from a lone run of bytes, which merges with its neighbours.
+    pub(super) fn value_count(&self) -> u64 {
+        match self.entries.first_key_value() {
+            Some((_, Entry { content: Content::Bytes(_), .. })) if self.entries.len() == 1 => 0,
+            _ => self.entries.len() as u64,
+        }
+    }
+
     pub(super) fn is_empty(&self) -> bool {
         self.entries.is_empty()
     }

@@ -227,7 +227,9 @@ impl Parser<'_> {
         let then = self.secondary_block(guard)?;
         let (guard, mut otherwise) = (self.position, None);
         if self.eat_keyword(Keyword::Else) {
-            otherwise = Some(self.secondary_block(guard)?);
+            // An `if` takes two levels: one for itself, and one for its secondary block.
+            let levels = if self.at_keyword(Keyword::If) { 2 } else { 0 };
+            otherwise = Some(self.chained(levels, |parser| parser.secondary_block(guard))?);
             self.recent.end_of_else = self.position;
         } else if std::mem::take(&mut self.recent.end_of_else) == self.position {
             self.warn(Warning::DanglingElse, location, "suggest explicit braces to avoid ambiguous 'else'");

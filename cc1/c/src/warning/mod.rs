@@ -106,7 +106,7 @@ impl Parser<'_> {
     /// Whether two expressions are written alike, and have no side effects.
     fn are_same(&self, left: Expr, right: Expr) -> bool {
         use ExprKind::*;
-        let same = |left, right| self.are_same(left, right);
+        let same = |left, right| deepen(|| self.are_same(left, right));
         let (left, right) = (&self.unit[left], &self.unit[right]);
         !left.has_side_effects
             && self.types().main(left.ty) == self.types().main(right.ty)

@@ -51,12 +51,14 @@ impl Parser<'_> {
                 self.unit.for_each_operand(expr, |operand| {
                     finish_writes(&mut all);
                     all.extend(
-                        self.accesses(operand, conflict).into_iter().take(MOST_ACCESSES.saturating_sub(all.len())),
+                        deepen(|| self.accesses(operand, conflict))
+                            .into_iter()
+                            .take(MOST_ACCESSES.saturating_sub(all.len())),
                     );
                 })
             }
             _ => self.unit.for_each_operand(expr, |operand| {
-                let own = self.accesses(operand, conflict);
+                let own = deepen(|| self.accesses(operand, conflict));
                 let clashes = |&&(decl, access): &&(_, Access)| {
                     all.iter()
                         .any(|&(other, earlier)| other == decl && (access, earlier) != (Access::Read, Access::Read))

@@ -1,6 +1,6 @@
 //! Conditions, as branches and as truth values.
 
-use xgcc_support::Builtin;
+use xgcc_support::{Builtin, deepen};
 use xgcc_tree::{Bits, Comparison, Expr, ExprKind};
 
 use super::body::Body;
@@ -24,7 +24,9 @@ impl Body<'_, '_> {
                 let is_and = matches!(unit[condition].kind, ExprKind::LogicalAnd(..));
                 let (left_true, left_false) = if is_and { (middle, if_false) } else { (if_true, middle) };
                 // A result that needs both operands says what each is; the other says little of the first.
-                self.branch_expecting(left, left_true, left_false, expected.filter(|&outcome| outcome == is_and));
+                deepen(|| {
+                    self.branch_expecting(left, left_true, left_false, expected.filter(|&outcome| outcome == is_and))
+                });
                 self.start(middle);
                 self.branch_expecting(right, if_true, if_false, expected);
             }

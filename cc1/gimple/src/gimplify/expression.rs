@@ -1,6 +1,7 @@
 //! Expressions: the dispatch over their kinds, assignments and conditional values.
 
 use smallvec::SmallVec;
+use xgcc_support::deepen;
 use xgcc_tree::{self as tree, DeclFlags, Expr, ExprKind, Storage};
 
 use super::body::Body;
@@ -31,7 +32,7 @@ impl Body<'_, '_> {
     pub fn operand(&mut self, expr: Expr) -> Operand {
         let outer = self.location;
         self.location = self.unit[expr].location;
-        let operand = self.evaluate(expr);
+        let operand = deepen(|| self.evaluate(expr));
         let operand = self.tracked(operand, self.unit[expr].ty);
         self.location = outer;
         operand
@@ -51,7 +52,7 @@ impl Body<'_, '_> {
             _ if !self.unit[expr].has_side_effects => {}
             ExprKind::Convert(operand) => self.discard(operand),
             ExprKind::Sequence(first, second) => {
-                self.discard(first);
+                deepen(|| self.discard(first));
                 self.discard(second);
             }
             _ => {

@@ -1,6 +1,7 @@
 //! Places: finding an object, reading it and writing it.
 
 use xgcc_support::Symbol;
+use xgcc_support::deepen;
 use xgcc_tree::{self as tree, Decl, DeclFlags, Expr, ExprKind, Field, Qualifiers, Size, Storage};
 
 use super::body::Body;
@@ -81,8 +82,8 @@ impl Body<'_, '_> {
                 let is_volatile = !unit.types.is_function(ty) && self.keeps_fault();
                 Place { path: Path::Whole, is_volatile, ..Place::new(self.scalar(pointer), unit.types.alignment(ty)) }
             }
-            ExprKind::Member { record, field } => self.member(record, field),
-            ExprKind::Index { array, index } => self.element(array, index, self.size_of(ty)),
+            ExprKind::Member { record, field } => deepen(|| self.member(record, field)),
+            ExprKind::Index { array, index } => deepen(|| self.element(array, index, self.size_of(ty))),
             ExprKind::Part { complex, imaginary } => {
                 self.place(complex).moved(self.size_of(ty) as i64 * i64::from(imaginary))
             }

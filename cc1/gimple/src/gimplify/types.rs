@@ -1,6 +1,8 @@
 //! How values of the tree's types are held, and how they are passed.
 
+use rustc_hash::FxHashSet;
 use xgcc_support::FloatFormat;
+use xgcc_support::deepen;
 use xgcc_tree::{self as tree, Size, TypeKind};
 
 use super::Gimplifier;
@@ -118,7 +120,7 @@ impl Gimplifier<'_> {
             is_one_value: self.is_one_value(ty),
         };
         if size <= Shape::LARGEST_FLATTENED {
-            self.flatten(ty, 0, &mut shape);
+            self.flatten(ty, 0, &mut shape, &mut FxHashSet::default());
         }
         let id = self.program.module.shapes.push(shape);
         self.shapes.insert(ty, id);
@@ -127,28 +129,32 @@ impl Gimplifier<'_> {
 
     fn is_one_value(&self, ty: tree::Type) -> bool {
         let types = &self.unit.types;
-        let fills = |part| self.size_of(part) == self.size_of(ty) && self.is_one_value(part);
+        let fills = |part| self.size_of(part) == self.size_of(ty) && deepen(|| self.is_one_value(part));
         match types.kind(ty) {
             TypeKind::Array { element, .. } => fills(element),
             TypeKind::Record(record) => {
                 let is_flexible = |member| types.size(member) == Size::Incomplete;
                 let members = || types[record].fields().map(|field| types[field].ty);
-                !types[record].is_union && members().any(fills) && !members().any(is_flexible)
+                !types[record].is_union
+                    && members().find(|&part| self.size_of(part) == self.size_of(ty)).is_some_and(fills)
+                    && !members().any(is_flexible)
             }
             _ => true,
         }
     }
 
-    fn flatten(&self, ty: tree::Type, offset: u32, shape: &mut Shape) {
+    /// Unions and empty structures can put one record at one offset any number of times; `seen` has those so far.
+    fn flatten(&self, ty: tree::Type, offset: u32, shape: &mut Shape, seen: &mut FxHashSet<(tree::Record, u32)>) {
         let types = &self.unit.types;
         match types.kind(ty) {
             TypeKind::Array { .. } if self.size_of(ty) == 0 => shape.has_empty_array = true,
+            TypeKind::Record(record) if !seen.insert((record, offset)) => {}
             TypeKind::Record(record) => {
                 shape.has_union |= types[record].is_union;
                 for field in types[record].fields().map(|field| &types[field]) {
                     let start = offset + field.offset as u32;
                     match field.bit_field {
-                        None => self.flatten(field.ty, start, shape),
+                        None => deepen(|| self.flatten(field.ty, start, shape, seen)),
                         Some(bits) if bits.width == 0 => shape.has_empty_alternative |= types[record].is_union,
                         Some(bits) => {
                             let bytes = (u32::from(bits.first_bit) + u32::from(bits.width)).div_ceil(8);
@@ -171,7 +177,7 @@ impl Gimplifier<'_> {
             }
             TypeKind::Array { element, .. } | TypeKind::Complex(element) => {
                 for position in (0..self.size_of(ty) as u32).step_by(self.size_of(element) as usize) {
-                    self.flatten(element, offset + position, shape);
+                    self.flatten(element, offset + position, shape, seen);
                 }
             }
             _ => shape.fields.push(ShapeField {

@@ -50,6 +50,9 @@ impl<'a> MemoryWalker<'a> {
                 Some(MemoryState::Entry) => return false,
                 Some(MemoryState::After(write)) if self.may_write(function, write, reference) => return false,
                 Some(MemoryState::After(write)) => self.pending.push(self.states.before(write)),
+                Some(MemoryState::Phi(block)) if function[block].predecessors.len() > WALK_BUDGET as usize => {
+                    return false;
+                }
                 Some(MemoryState::Phi(block)) => {
                     if std::mem::replace(&mut self.walk_of_block[block], self.walk) != self.walk {
                         self.pending.extend(function.predecessors(block).map(|source| self.states.at_end(source)));

@@ -19,6 +19,8 @@ const MOST_ROUNDS: usize = 4;
 /// The largest block that is copied, not counting what goes away with the branch.
 const LARGEST_COPY: u32 = 10;
 const MOST_CASES: usize = 64;
+/// A copied value that is used further on may need a PHI in every block. This bounds the product of the two in a round.
+const MOST_REPAIRS: usize = 1 << 22;
 /// How many operations deep a condition is evaluated.
 const EVALUATION_DEPTH: u32 = 4;
 
@@ -34,7 +36,8 @@ pub fn thread_jumps(function: &mut Function, context: &Context) -> bool {
         return false;
     }
     for round in 0..MOST_ROUNDS {
-        let threads = find_threads(function, context);
+        let mut threads = find_threads(function, context);
+        keep_affordable(function, &mut threads);
         if threads.is_empty() {
             return round > 0;
         }
@@ -83,6 +86,27 @@ fn find_threads(function: &Function, context: &Context) -> Vec<Thread> {
         Thread { block: function[exit].source, entries: group.iter().map(|&(_, entry)| entry).collect(), exit }
     };
     decided.chunk_by(|first, second| first.0 == second.0).map(thread).collect()
+}
+
+fn keep_affordable(function: &Function, threads: &mut Vec<Thread>) {
+    let mut allowance = MOST_REPAIRS / function.block_count();
+    if threads.iter().map(|thread| function.statements(thread.block).count()).sum::<usize>() <= allowance {
+        return;
+    }
+    let mut is_used_further_on = vec![false; function.value_count()];
+    for block in function.blocks() {
+        for user in function.statements(block) {
+            for (position, &operand) in function.operands(user).iter().enumerate() {
+                let is_phi = function[user].code == Code::Phi;
+                let place = if is_phi { function[function[block].predecessors[position]].source } else { block };
+                is_used_further_on[operand.index()] |= function.block_of(operand) != Some(place);
+            }
+        }
+    }
+    threads.retain(|thread| {
+        let cost = function.statements(thread.block).filter(|value| is_used_further_on[value.index()]).count();
+        allowance.checked_sub(cost).map(|rest| allowance = rest).is_some()
+    });
 }
 
 fn is_cheap_to_copy(function: &Function, block: Block, context: &Context) -> bool {

@@ -19,6 +19,9 @@ pub struct CallGraph {
     finished: Vec<Option<(Function, Summary)>>,
 }
 
+/// Inlining copies the end of a chain of single calls once for each link, so a longer chain is cut.
+const LONGEST_CHAIN: u32 = 24;
+
 type Callees = SecondaryMap<SymbolId, Vec<SymbolId>>;
 
 impl CallGraph {
@@ -40,7 +43,7 @@ impl CallGraph {
         (graph, waves)
     }
 
-    fn deal(&self, functions: Vec<Function>, callees: &Callees) -> Vec<Vec<Function>> {
+    fn deal(&mut self, functions: Vec<Function>, callees: &Callees) -> Vec<Vec<Function>> {
         let (mut has_body, mut is_candidate) = (SecondaryMap::new(), SecondaryMap::new());
         for function in &functions {
             has_body[function.symbol] = true;
@@ -51,9 +54,12 @@ impl CallGraph {
         let all: Vec<SymbolId> = functions.iter().map(|function| function.symbol).collect();
         let (repeated, once): (Vec<_>, Vec<_>) =
             postorder(&all, callees, &has_body).into_iter().partition(|&symbol| !is_candidate[symbol]);
-        let mut depths = SecondaryMap::<SymbolId, usize>::new();
+        let (mut depths, mut chains) = (SecondaryMap::<SymbolId, usize>::new(), SecondaryMap::<SymbolId, u32>::new());
         for symbol in postorder(&[repeated, once].concat(), callees, &is_candidate) {
             depths[symbol] = 1 + callees[symbol].iter().map(|&callee| depths[callee]).max().unwrap_or(0);
+            let chain = 1 + callees[symbol].iter().map(|&callee| chains[callee]).max().unwrap_or(0);
+            self.is_called_once[symbol] &= chain <= LONGEST_CHAIN;
+            chains[symbol] = if self.is_called_once[symbol] { chain } else { 0 };
         }
         let mut waves: Vec<Vec<Function>> = Vec::new();
         waves.resize_with(depths.values().copied().max().unwrap_or(0), Vec::new);

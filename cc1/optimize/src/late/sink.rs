@@ -13,6 +13,8 @@ use crate::fold::Node;
 
 /// How many statements are passed in a search within a block.
 const SEARCH_BUDGET: usize = 48;
+/// How many predecessors or dominators are looked at for one use.
+const MOST_BLOCKS: usize = 512;
 
 pub fn sink_statements(function: &mut Function, _: &Context) -> bool {
     if function.flags.contains(FunctionFlags::CALLS_SETJMP) {
@@ -82,6 +84,7 @@ impl Sinker {
                 lowest = Some(lowest.map_or(block, |other| self.dominators.common_ancestor(other, block)))
             };
             match function[user].code {
+                Code::Phi if function[block].predecessors.len() > MOST_BLOCKS => return None,
                 Code::Phi => function
                     .predecessors(block)
                     .zip(function.operands(user))
@@ -100,6 +103,7 @@ impl Sinker {
         };
         // Going far would keep the operands alive in place of the result.
         let candidates = path
+            .take(MOST_BLOCKS)
             .filter(is_open)
             .filter(|&block| self.profile.frequencies[block] < 0.9 * self.profile.frequencies[home]);
         if function.operands(value).iter().filter(|&&operand| !function[operand].code.is_invariant()).count() > 1 {

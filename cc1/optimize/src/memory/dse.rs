@@ -48,6 +48,9 @@ fn is_dead(function: &Function, aliases: &Aliases, write: Value, reference: &Ref
             pending.extend(function.next(value));
             continue;
         };
+        if function[block].successors.len() > SEARCH_BUDGET {
+            return false;
+        }
         for next in function.successors(block) {
             // A loop may never end, and then another thread or a signal handler should see the store.
             if seen.contains(&next) && !matches!(reference.object, Object::Slot(_)) {

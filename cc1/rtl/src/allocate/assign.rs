@@ -1,7 +1,8 @@
 //! Gives registers to pieces of bundles, in order of priority.
 //!
 //! A piece takes a free register, or evicts pieces that weigh less. Failing that it is cut into smaller ones, which
-//! go back into the queue. What ends in no piece is in memory.
+//! go back into the queue. What ends in no piece is in memory. Once a budget is spent, pieces that are long for
+//! their uses get registers only around those.
 
 use std::collections::BinaryHeap;
 
@@ -60,11 +61,17 @@ pub struct Assigner<'a> {
     pub slots: Vec<(FrameSlot, Vec<Segment>)>,
     /// The call-saved registers that nothing has yet: the first use of one costs a save and a restore.
     pub untouched: RegSet,
+    /// What is left for words of occupancy to scan and for atoms to cut.
+    pub budget: usize,
     queue: BinaryHeap<(u8, u32, PieceId)>,
 }
 
 const MOST_CUTS: u8 = 6;
 const MOST_EVICTED: usize = 12;
+/// So much, and so much more for each position.
+const BUDGET: (usize, usize) = (1 << 19, 16);
+/// The positions for each use from which a piece counts as long.
+const SPARSE: usize = 256;
 
 pub fn assign(
     body: &mut Body,
@@ -76,8 +83,20 @@ pub fn assign(
 ) -> Allocation {
     let (pieces, queue) = (PrimaryMap::with_capacity(bundles.bundles.len()), BinaryHeap::new());
     let untouched = classes.usable - context.registers.call_clobbered;
-    let mut assigner =
-        Assigner { body, context, numbering, classes, bundles, pieces, occupancy, slots: Vec::new(), untouched, queue };
+    let budget = BUDGET.0 + BUDGET.1 * numbering.position_count();
+    let mut assigner = Assigner {
+        body,
+        context,
+        numbering,
+        classes,
+        bundles,
+        pieces,
+        occupancy,
+        slots: Vec::new(),
+        untouched,
+        budget,
+        queue,
+    };
     for bundle in 0..assigner.bundles.bundles.len() {
         let range = assigner.bundles.bundles[bundle].range.clone();
         assigner.add_piece(bundle as u32, range, Stage::Whole);
@@ -90,7 +109,12 @@ pub fn assign(
 
 impl Assigner<'_> {
     fn place(&mut self, id: PieceId) {
-        let stage = self.pieces[id].stage;
+        let Piece { stage, ref range, .. } = self.pieces[id];
+        let length = range.length() as usize;
+        self.budget = self.budget.saturating_sub(length / 64 + range.segments.len() - 1);
+        if self.budget == 0 && length > SPARSE * range.uses.len() {
+            return if stage == Stage::Local { self.spill(id) } else { self.split_into_runs(id) };
+        }
         let free = self.free_register(id);
         let is_worth_saving =
             || stage == Stage::Spilled || self.use_frequency(&self.pieces[id].range) >= self.save_cost();

@@ -13,6 +13,9 @@ use crate::{BlockId, Body, Insn, Reg, RegSet};
 
 pub type Position = u32;
 
+/// The blocks of all ranges together may number so many, and so many more for each position.
+const BLOCK_BUDGET: (usize, usize) = (1 << 20, 16);
+
 /// The positions from `from` up to but not including `to`.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub struct Segment {
@@ -159,8 +162,8 @@ impl Range {
     }
 }
 
-/// The range of each pseudo by its number, and the positions at which hard registers are taken.
-pub fn analyze(body: &Body, numbering: &Numbering) -> (Vec<Range>, Occupancy) {
+/// The range of each pseudo by its number, and the positions at which hard registers are taken, if the budget allows.
+pub fn analyze(body: &Body, numbering: &Numbering) -> Option<(Vec<Range>, Occupancy)> {
     let mut ranges = vec![Range::default(); body.modes.len()];
     for (position, insn) in numbering.insns(body) {
         body.for_each_register(insn, |register, access| {
@@ -175,10 +178,12 @@ pub fn analyze(body: &Body, numbering: &Numbering) -> (Vec<Range>, Occupancy) {
         blocks: Vec::new(),
         pending: Vec::new(),
     };
+    let mut budget = BLOCK_BUDGET.0 + BLOCK_BUDGET.1 * numbering.position_count();
     for (number, range) in ranges.iter_mut().enumerate().filter(|(_, range)| !range.uses.is_empty()) {
         walker.find_segments(range, number as u32);
+        budget = budget.checked_sub(walker.blocks.len())?;
     }
-    (ranges, hard_registers(body, numbering))
+    Some((ranges, hard_registers(body, numbering)))
 }
 
 fn record(uses: &mut Uses, position: Position, access: Access) {

@@ -46,9 +46,8 @@ pub fn allocate_registers(body: &mut Body, context: &Context) {
     let before = context.options.checking.then(|| body.clone());
     let writes = FinalWrites::find(body);
     // A second return from `setjmp` finds each value where the first left it only if no two share a place.
-    if context.options.optimize && !body.flags.contains(FunctionFlags::CALLS_SETJMP) {
-        global(body, context, &classes);
-    } else {
+    let wants_global = context.options.optimize && !body.flags.contains(FunctionFlags::CALLS_SETJMP);
+    if !(wants_global && global(body, context, &classes)) {
         local::allocate(body, context, &classes);
     }
     if let Some(writes) = writes.filter(|_| body.diagnostics.is_empty()) {
@@ -59,14 +58,16 @@ pub fn allocate_registers(body: &mut Body, context: &Context) {
     }
 }
 
-fn global(body: &mut Body, context: &Context, classes: &Classes) {
+/// Returns false, and changes nothing, if too many values live through too many blocks.
+fn global(body: &mut Body, context: &Context, classes: &Classes) -> bool {
     let numbering = live::Numbering::new(body);
-    let (ranges, occupancy) = live::analyze(body, &numbering);
+    let Some((ranges, occupancy)) = live::analyze(body, &numbering) else { return false };
     let bundles = coalesce::coalesce(body, &numbering, ranges, classes);
     let allocation = assign::assign(body, context, &numbering, classes, bundles, occupancy);
     if body.diagnostics.is_empty() {
         rewrite::rewrite(body, context, &numbering, allocation);
     }
+    true
 }
 
 /// The hard registers that each pseudo may have.

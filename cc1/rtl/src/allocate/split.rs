@@ -10,6 +10,9 @@ use crate::{Reg, RegSet};
 /// How many registers are tried in full when looking for the best cut.
 const MOST_TRIALS: usize = 5;
 
+/// Uses that are more positions apart do not make a run.
+const LONGEST_GAP: u32 = 4096;
+
 /// A part of a piece within one block: one use, or the stretch between two.
 struct Atom {
     segment: Segment,
@@ -76,6 +79,7 @@ impl Assigner<'_> {
             return false;
         }
         let graph = self.graph(id);
+        self.budget = self.budget.saturating_sub(graph.atoms.len());
         let bound = |register: Reg| {
             let cost = if self.untouched.contains(register) { self.save_cost() } else { 0.0 };
             (
@@ -171,6 +175,7 @@ impl Assigner<'_> {
             let segment = range.segments[range.segments.partition_point(|segment| segment.to <= b.position)];
             b.reads
                 && segment.from <= between.from
+                && between.to - between.from <= LONGEST_GAP
                 && numbering.block_at(a.position) == numbering.block_at(b.position)
                 && clobbered.is_none_or(|register| !self.occupancy.is_fixed(register, &[between]))
         };

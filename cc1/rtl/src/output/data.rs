@@ -14,9 +14,9 @@ const LONG_ZEROS: usize = 16;
 const BYTES_PER_LINE: usize = 64;
 
 /// What comes before the functions: the source's name, and the `asm` statements outside functions.
-pub fn output_file_start(name: &str, program: &Program) -> Vec<u8> {
+pub fn output_file_start(name: &[u8], program: &Program) -> Vec<u8> {
     let mut text = Text::default();
-    text.put("\t.file\t").quoted(name.as_bytes()).put("\n\t.text\n");
+    text.put("\t.file\t").quoted(name).put("\n\t.text\n");
     if program.functions.iter().any(|function| function.collection.is_some()) {
         collector::mark_unit_start(&mut text);
     }

@@ -57,7 +57,8 @@ impl Printer<'_> {
     }
 
     fn operand(&self, expr: Expr, least: u8) -> String {
-        let (text, precedence) = self.operation(expr).unwrap_or_else(|| (self.primary(expr), POSTFIX));
+        let (text, precedence) =
+            xgcc_support::deepen(|| self.operation(expr).unwrap_or_else(|| (self.primary(expr), POSTFIX)));
         if precedence < least { format!("({text})") } else { text }
     }
 

@@ -2,6 +2,9 @@
 
 use crate::*;
 
+/// Past so many bytes the rest of a declarator is left out. Typedefs can make a type far longer than its source.
+const LONGEST_DECLARATOR: usize = 1000;
+
 impl Qualifiers {
     /// The keywords, with spaces between.
     pub fn text(self) -> String {
@@ -35,6 +38,7 @@ impl Unit {
                 break self.names.text(name).into_owned();
             }
             (ty, declarator) = match kind {
+                _ if declarator.len() > LONGEST_DECLARATOR => break "<...>".to_owned(),
                 TypeKind::Pointer(pointee) if qualifiers.is_empty() => (pointee, format!("*{declarator}")),
                 TypeKind::Pointer(pointee) => {
                     (pointee, format!("* {} {declarator}", qualifiers.text()).trim_end().to_owned())
@@ -59,8 +63,15 @@ impl Unit {
     }
 
     fn parameter_list(&self, signature: Signature, uses_typedefs: bool) -> String {
-        let mut parameters: Vec<String> =
-            self[signature.parameters].iter().map(|&ty| self.declaration(ty, String::new(), uses_typedefs)).collect();
+        let (mut parameters, mut length) = (Vec::new(), 0);
+        for &ty in &self[signature.parameters] {
+            if length > LONGEST_DECLARATOR {
+                return format!("{}, <...>", parameters.join(", "));
+            }
+            let parameter = xgcc_support::deepen(|| self.declaration(ty, String::new(), uses_typedefs));
+            length += parameter.len();
+            parameters.push(parameter);
+        }
         if signature.is_variadic {
             parameters.push("...".to_owned());
         } else if signature.has_prototype && parameters.is_empty() {

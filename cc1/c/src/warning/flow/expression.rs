@@ -43,7 +43,9 @@ impl Builder<'_, '_> {
         match unit[condition].kind {
             ExprKind::LogicalAnd(left, right) | ExprKind::LogicalOr(left, right) => {
                 let (middle, is_and) = (self.new_block(), matches!(unit[condition].kind, ExprKind::LogicalAnd(..)));
-                self.branch(left, if is_and { middle } else { if_true }, if is_and { if_false } else { middle });
+                deepen(|| {
+                    self.branch(left, if is_and { middle } else { if_true }, if is_and { if_false } else { middle })
+                });
                 self.start(middle);
                 self.branch(right, if_true, if_false);
             }
@@ -74,11 +76,11 @@ impl Builder<'_, '_> {
             ExprKind::Compare(relation @ (Comparison::Equal | Comparison::NotEqual), left, right)
                 if unit.integer_value(right) == Some(0) =>
             {
-                Some(self.evident_truth(left)? == (relation == Comparison::NotEqual))
+                Some(deepen(|| self.evident_truth(left))? == (relation == Comparison::NotEqual))
             }
             ExprKind::LogicalAnd(left, right) | ExprKind::LogicalOr(left, right) => {
                 let decisive = matches!(unit[expr].kind, ExprKind::LogicalOr(..));
-                let (left, right) = (self.evident_truth(left), self.evident_truth(right));
+                let (left, right) = (deepen(|| self.evident_truth(left)), self.evident_truth(right));
                 if left == Some(decisive) || right == Some(decisive) { Some(decisive) } else { left.and(right) }
             }
             _ => None,
@@ -86,6 +88,10 @@ impl Builder<'_, '_> {
     }
 
     fn evaluate(&mut self, expr: Expr) {
+        deepen(|| self.evaluate_by_kind(expr))
+    }
+
+    fn evaluate_by_kind(&mut self, expr: Expr) {
         use ExprKind::*;
         let unit = &self.parser.unit;
         match unit[expr].kind {

@@ -139,7 +139,7 @@ impl<'a, 't> Builder<'a, 't> {
             }
             StmtKind::Evaluate(_) | StmtKind::EnterCleanup(_) => {}
             StmtKind::Define(decl) => self.define(decl),
-            StmtKind::If { condition, then, otherwise } => self.if_statement(condition, then, otherwise),
+            StmtKind::If { condition, then, otherwise } => deepen(|| self.if_statement(condition, then, otherwise)),
             StmtKind::Loop { condition, body, step, tests_first } => {
                 self.repeat(condition, body, step, tests_first, location)
             }
