@@ -1,10 +1,12 @@
 //! The assembler stage.
 
-use std::alloc::System;
+mod heap;
+
+use heap::Heap;
 use xgcc_support::OrExit;
 
 #[global_allocator]
-static ALLOCATOR: OrExit<System> = OrExit("xgcc-as", System);
+static ALLOCATOR: OrExit<Heap<0>> = OrExit("xgcc-as", Heap);
 
 fn main() -> std::process::ExitCode {
     xgcc_assemble::main()

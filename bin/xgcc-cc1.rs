@@ -1,10 +1,12 @@
 //! The compiler stage.
 
-use mimalloc::MiMalloc;
+mod heap;
+
+use heap::Heap;
 use xgcc_support::OrExit;
 
 #[global_allocator]
-static ALLOCATOR: OrExit<MiMalloc> = OrExit("xgcc-cc1", MiMalloc);
+static ALLOCATOR: OrExit<Heap<4096>> = OrExit("xgcc-cc1", Heap);
 
 fn main() -> std::process::ExitCode {
     xgcc_cc1::main()

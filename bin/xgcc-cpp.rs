@@ -1,10 +1,12 @@
 //! The preprocessor stage.
 
-use std::alloc::System;
+mod heap;
+
+use heap::Heap;
 use xgcc_support::OrExit;
 
 #[global_allocator]
-static ALLOCATOR: OrExit<System> = OrExit("xgcc-cpp", System);
+static ALLOCATOR: OrExit<Heap<0>> = OrExit("xgcc-cpp", Heap);
 
 fn main() -> std::process::ExitCode {
     xgcc_cpp::main()

@@ -148,7 +148,7 @@ fn run(arguments: &Arguments) -> Result<bool, String> {
     let written = if path == Path::new("-") {
         std::io::stdout().write_all(&object).and_then(|()| std::io::stdout().flush())
     } else {
-        std::fs::write(path, object)
+        xgcc_support::output_file::create(path).and_then(|mut file| file.write_all(&object))
     };
     written.map(|()| true).map_err(|error| format!("can't write {}: {error}", path.display()))
 }

@@ -33,7 +33,7 @@ fn write_pieces(path: &Path, pieces: &[Vec<u8>]) -> io::Result<()> {
     if path == Path::new("-") {
         return write_to(&mut io::stdout().lock());
     }
-    write_to(&mut std::fs::File::create(path)?).inspect_err(|_| {
+    write_to(&mut xgcc_support::output_file::create(path)?).inspect_err(|_| {
         if path.symlink_metadata().is_ok_and(|metadata| metadata.is_file()) {
             drop(std::fs::remove_file(path));
         }

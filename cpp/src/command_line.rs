@@ -371,7 +371,7 @@ fn write(path: &Path, bytes: &[u8]) -> Result<(), String> {
         let mut stdout = std::io::stdout().lock();
         stdout.write_all(bytes).and_then(|()| stdout.flush())
     } else {
-        std::fs::write(path, bytes)
+        xgcc_support::output_file::create(path).and_then(|mut file| file.write_all(bytes))
     };
     written.map_err(|error| format!("cannot write {}: {}", path.display(), describe(&error)))
 }

@@ -17,6 +17,7 @@ pub mod ice;
 pub mod interner;
 pub mod language;
 mod name_index;
+pub mod output_file;
 pub mod processor_model;
 mod processors;
 pub mod source_map;
