@@ -76,22 +76,22 @@ fn share_tails(body: &mut Body, context: &Context, mut group: Vec<BlockId>) -> b
 
 fn common_tail(body: &Body, first: BlockId, second: BlockId) -> usize {
     let (first, second) = (&body.blocks[first], &body.blocks[second]);
-    let notes = |block: &Block| block.insns.iter().filter(|insn| insn.is(&CFI)).count();
     let is_same = |(a, b): &(&Insn, &Insn)| {
         let (own, other) = (body.implicit(a), body.implicit(b));
         a.is(b.pattern)
-            && !a.is(&CFI)
+            && (!a.is(&CFI) || body.notes[a.extra as usize] == body.notes[b.extra as usize])
             && !a.pattern.has(PatternFlags::ASM)
             && body.operands(a) == body.operands(b)
             && body.roots_at(a) == body.roots_at(b)
             && (own.reads, own.writes) == (other.reads, other.writes)
     };
+    let are_alike =
+        first.exit == second.exit && first.successors().eq(second.successors()) && first.has_frame == second.has_frame;
+    let pairs = first.insns.iter().rev().zip(second.insns.iter().rev());
+    let length = pairs.take_while(|pair| are_alike && is_same(pair)).count();
     // A tail starts with the frame as its blocks start.
-    let are_alike = first.exit == second.exit
-        && first.successors().eq(second.successors())
-        && first.has_frame == second.has_frame
-        && notes(first) + notes(second) == 0;
-    first.insns.iter().rev().zip(second.insns.iter().rev()).take_while(|pair| are_alike && is_same(pair)).count()
+    let changes_frame = |block: &Block| block.insns[..block.insns.len() - length].iter().any(|insn| insn.is(&CFI));
+    if length == 0 || changes_frame(first) || changes_frame(second) { 0 } else { length }
 }
 
 /// A block that fell through had to jump anyway, and one that is all tail goes away. Any other gets one more jump.
@@ -103,6 +103,8 @@ fn is_worthwhile(body: &Body, context: &Context, id: BlockId, length: usize) -> 
         Exit::FallThrough if is_hot => 3,
         Exit::FallThrough => 1,
         _ if is_hot => 8,
+        // An epilogue's insns are short, and each has a note.
+        Exit::Return if block.has_frame => 6,
         _ => 2,
     };
     length >= fewest && id != body.entry() && (block.exit != Exit::Return || !is_hot)

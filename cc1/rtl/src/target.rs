@@ -218,7 +218,7 @@ pub struct FrameLayout {
 }
 
 /// A change in how the caller's frame is found.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, PartialEq, Debug)]
 pub enum Cfi {
     /// The canonical frame address is the register plus the offset.
     FrameAddress(Reg, i32),

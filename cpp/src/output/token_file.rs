@@ -11,7 +11,7 @@ impl TranslationUnit {
     /// The contents of a token file.
     pub fn to_token_file(&self) -> Vec<u8> {
         // Room that is never written costs nothing, and growing would copy.
-        let mut bytes = Vec::with_capacity(2 * size_of_val(&self.tokens[..]) + (4 << 20));
+        let mut bytes = Vec::with_capacity(2 * size_of_val(&self.tokens[..]) + (1 << 20));
         bytes.extend(SIGNATURE);
         self.save(&mut bytes);
         xgcc_gty::seal(&mut bytes);
