@@ -47,14 +47,31 @@ __attribute__((noipa)) int pressure(const volatile int *p)
     return n;
 }
 
+__attribute__((noipa)) void escapes(int first, struct pair second)
+{
+    use(&first);
+    use(&second); // @escaped
+    sink = 0;
+}
+
 int main(void)
 {
+    escapes(3, (struct pair){4, 0.5});
     arrays(2, 3);
     values(7, (struct large){{1, [8] = 9}}, 1.25f);
     return pressure((int[]){1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15}) != 14;
 }
 
 /*
+(gdb) break escapes
+(gdb) break @escaped
+(gdb) continue
+-O0 escapes (first=3,
+-O2 escapes (first=<optimized out>,
+(gdb) continue
+(gdb) info args
+first = 3
+second = {low = 4, high = 0.5}
 (gdb) break @grid
 (gdb) break @shadow
 (gdb) break @values

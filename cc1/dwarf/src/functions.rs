@@ -5,7 +5,7 @@ use gimli::constants::*;
 use gimli::write::Expression;
 use xgcc_gimple::debug::{Local, Scope};
 use xgcc_rtl::debug::Description;
-use xgcc_tree::{Decl, DeclFlags, Linkage, Storage};
+use xgcc_tree::{Decl, DeclFlags, Linkage};
 
 use crate::lists::labels;
 use crate::sections::Reference;
@@ -74,7 +74,7 @@ impl Builder<'_> {
     fn fill_scope(&mut self, entry: Entry, nest: &Nest, scope: Scope) {
         let (unit, function, data) = (self.unit, nest.function, nest.function.scopes[scope]);
         let decl_of = |local: Local| function.locals[local].decl;
-        let is_parameter = |&local: &Local| unit[decl_of(local)].storage() == Some(Storage::Parameter);
+        let is_parameter = |&local: &Local| function.locals[local].is_parameter;
         let (parameters, mut others): (Vec<_>, Vec<_>) = nest.locals[scope].iter().copied().partition(is_parameter);
         for bound in others.extract_if(.., |&mut local| unit[decl_of(local)].name.is_none()) {
             let variable = self.add(entry, DW_TAG_variable);

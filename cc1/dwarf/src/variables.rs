@@ -80,9 +80,17 @@ impl Builder<'_> {
         let (data, word) = (function.locals[local], self.subject.back_end.word.bytes());
         match &function.variables[local] {
             Whereabouts::Nowhere => {}
-            &Whereabouts::Home(address) => {
-                if let Some(expression) = Encoder::new(function, word).memory(address, data.is_indirect) {
-                    self.set(entry, DW_AT_location, Attribute::Exprloc(Expression::raw(expression.bytes)));
+            &Whereabouts::Home(address, since) => {
+                match (Encoder::new(function, word).memory(address, data.is_indirect), since) {
+                    (None, _) => {}
+                    (Some(always), None) => {
+                        self.set(entry, DW_AT_location, Attribute::Exprloc(Expression::raw(always.bytes)))
+                    }
+                    (Some(expression), Some(start)) => {
+                        let list =
+                            self.lists.add_locations(function, [(start..function.code.end, expression)].into_iter());
+                        self.set_offset(entry, DW_AT_location, Reference::List(list));
+                    }
                 }
             }
             Whereabouts::Moving(ranges) => {

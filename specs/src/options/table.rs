@@ -245,6 +245,9 @@ pub const OPTIONS: &[OptionRow] = &[
     flag("eliminate-unused-debug-types", "Leave out the types that nothing uses (the default)."),
 
     // Ignored
+    flag("merge-debug-strings eliminate-unused-debug-symbols debug-types-section emit-struct-debug-baseonly \
+          emit-struct-debug-reduced emit-struct-debug-detailed=", "These only make debug information smaller.")
+        .support(Ignored),
     option("gstrict-dwarf gno-strict-dwarf gdwarf32 gno-split-dwarf gstatement-frontiers gno-statement-frontiers \
             gvariable-location-views gno-variable-location-views ginline-points gno-inline-points gas-loc-support \
             gpubnames gno-pubnames ggnu-pubnames gdescribe-dies gsplit-dwarf",

@@ -114,7 +114,7 @@ pub const PROGRAMS: [Program; 10] = [
     Program {
         name: "pcre2",
         package: "pcre2",
-        prepare: "./configure; make src/pcre2_chartables.c",
+        prepare: "./configure; cp src/pcre2_chartables.c.dist src/pcre2_chartables.c",
         sources: "src/pcre2_*.c src/pcre2grep.c",
         left_out: "pcre2_dftables.c pcre2_fuzzsupport.c pcre2_jit_match.c pcre2_jit_misc.c pcre2_jit_test.c \
                    pcre2_printint.c pcre2_ucptables.c",

@@ -87,6 +87,7 @@ pub struct LocalData {
     pub decl: Decl,
     pub scope: Scope,
     pub home: Option<Home>,
+    pub is_parameter: bool,
     /// What is tracked is the variable's address.
     pub is_indirect: bool,
     /// Of what is tracked.

@@ -74,11 +74,12 @@ impl Body<'_, '_> {
 
     fn add_local(&mut self, decl: Decl, scope: Scope) {
         let (ty, word) = (self.unit[decl].ty, self.pointer_type.bytes().into());
+        let is_parameter = self.unit[decl].storage() == Some(Storage::Parameter);
         let (is_indirect, size) = self.unit.types.constant_size(ty).map_or((true, word), |size| (false, size));
         if let Some(debug) = &mut self.function.debug {
-            self.locals
-                .entry(decl)
-                .or_insert_with(|| debug.locals.push(LocalData { decl, scope, home: None, is_indirect, size }));
+            self.locals.entry(decl).or_insert_with(|| {
+                debug.locals.push(LocalData { decl, scope, home: None, is_parameter, is_indirect, size })
+            });
         }
     }
 

@@ -9,7 +9,7 @@ use cranelift_entity::{EntityRef, SecondaryMap};
 use super::Tracking;
 use super::definitions::Place;
 use crate::description::{Node, PatternFlags};
-use crate::{Address, Anchor, BlockId, Body, Context, Insn, Operand, Reg, RegSet, RtxCode};
+use crate::{BlockId, Body, Context, Insn, Operand, Reg, RegSet, RtxCode};
 
 /// How far a write of unknown size may reach, and the size of the largest value.
 const WIDEST: i32 = 64;
@@ -183,7 +183,7 @@ impl<'a> Machine<'a> {
         for (operand, info) in operands.iter().zip(infos).filter(|(_, info)| info.role.writes()) {
             let Some(address) = operand.memory().filter(|_| !self.spill_slots.is_empty()) else { continue };
             let bytes = if info.mode.bytes() == 0 { WIDEST } else { info.mode.bytes() as i32 };
-            let own = match self.frame_offset(address) {
+            let own = match self.tracking.frame.offset_of(address) {
                 Some(offset) => offset..offset + bytes,
                 None if address.base.is_some() && address.base == self.context.registers.frame_scratch => i32::MIN..0,
                 None => continue,
@@ -206,17 +206,13 @@ impl<'a> Machine<'a> {
         match operand {
             &Operand::Reg(register) => Some(Cell::Register(register)),
             Operand::Memory(address) => self
-                .frame_offset(address)
+                .tracking
+                .frame
+                .offset_of(address)
                 .filter(|offset| self.spill_slots.binary_search(offset).is_ok())
                 .map(Cell::Frame),
             _ => None,
         }
-    }
-
-    fn frame_offset(&self, address: &Address) -> Option<i32> {
-        let (base, distance) = self.tracking.frame.base?;
-        let is_direct = address.base == Some(base) && address.index.is_none() && address.anchor == Anchor::None;
-        is_direct.then(|| address.offset.wrapping_sub(distance))
     }
 }
 

@@ -1,6 +1,7 @@
 //! Puts `.loc` directives, and the labels that the debug information refers to, among the insns.
 
 use std::ffi::OsStr;
+use std::ops::Range;
 use std::path::Path;
 
 use rustc_hash::FxHashMap;
@@ -65,15 +66,19 @@ impl<'a> LineTable<'a> {
 impl<'a> Marker<'a> {
     pub fn new(body: &'a Body, context: &'a Context<'a>) -> Option<(Marker<'a>, Description)> {
         let (tracking, table) = body.debug.as_deref().zip(context.lines)?;
-        let (steps, mut locator) = (Steps::new(body, tracking.info()), Locator::new(body, tracking, context));
+        let (steps, mut locator) = (Steps::new(body, tracking.info(), table), Locator::new(body, tracking, context));
         let (ranges, variables) = (steps.scope_ranges(tracking.info()), locator.locate(&steps));
         let code = Position::before(0)..Position::before(steps.steps.len());
         let mut is_labelled = vec![false; code.end.0 as usize + 1];
-        let moving = variables
-            .values()
-            .filter_map(|own| if let Whereabouts::Moving(ranges) = own { Some(ranges) } else { None });
-        for range in ranges.values().flatten().chain(moving.flatten().map(|entry| &entry.0)).chain([&code]) {
-            (is_labelled[range.start.0 as usize], is_labelled[range.end.0 as usize]) = (true, true);
+        let mut label =
+            |range: &Range<Position>| [range.start, range.end].map(|end| is_labelled[end.0 as usize] = true);
+        ranges.values().flatten().chain([&code]).for_each(|range| _ = label(range));
+        for whereabouts in variables.values() {
+            match whereabouts {
+                Whereabouts::Moving(entries) => entries.iter().for_each(|entry| _ = label(&entry.0)),
+                &Whereabouts::Home(_, Some(start)) => _ = label(&(start..code.end)),
+                _ => {}
+            }
         }
         let (is_plain, last) = (tracking.info().timeline.is_none(), (Location::UNKNOWN, None));
         let marker = Marker {

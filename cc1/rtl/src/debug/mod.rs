@@ -27,7 +27,7 @@ pub use lines::LineTable;
 pub(crate) use lines::Marker;
 
 use crate::output::{LocalLabel, Piece};
-use crate::{BlockId, FrameSlot, Insn, Reg};
+use crate::{Address, Anchor, BlockId, FrameSlot, Insn, Reg};
 
 /// What a body remembers under `-g`.
 #[derive(Clone)]
@@ -79,8 +79,8 @@ pub struct PositionLabel(pub SymbolId, pub Position);
 pub enum Whereabouts {
     #[default]
     Nowhere,
-    /// Always in memory, at this address.
-    Home(Source),
+    /// In memory at this address: always, or from some position on.
+    Home(Source, Option<Position>),
     /// In order, and apart.
     Moving(Vec<(Range<Position>, Fragments)>),
 }
@@ -118,6 +118,15 @@ pub enum SourceData {
         operand_type: Type,
         operands: [Source; 2],
     },
+}
+
+impl Frame {
+    /// How far from the canonical frame address an address is, if it is a fixed one in the frame.
+    fn offset_of(&self, address: &Address) -> Option<i32> {
+        let (base, distance) = self.base?;
+        let is_direct = address.base == Some(base) && address.index.is_none() && address.anchor == Anchor::None;
+        is_direct.then(|| address.offset.wrapping_sub(distance))
+    }
 }
 
 impl Position {

@@ -9,7 +9,7 @@ use cranelift_entity::{EntityRef, SecondaryMap};
 use xgcc_gimple::debug::{DebugInfo, Note, Point, Scope, Site, Timeline};
 use xgcc_support::Location;
 
-use super::Position;
+use super::{LineTable, Position};
 use crate::{BlockId, Body, CFI, Insn};
 
 #[derive(Clone)]
@@ -33,12 +33,13 @@ pub(super) struct Steps {
 struct Walker<'a> {
     body: &'a Body,
     info: &'a DebugInfo,
+    lines: &'a LineTable<'a>,
     statements: Vec<Location>,
 }
 
 impl Steps {
-    pub fn new(body: &Body, info: &DebugInfo) -> Steps {
-        let mut walker = Walker { body, info, statements: Vec::new() };
+    pub fn new(body: &Body, info: &DebugInfo, lines: &LineTable) -> Steps {
+        let mut walker = Walker { body, info, lines, statements: Vec::new() };
         let mut arrivals = SecondaryMap::<BlockId, Option<(Site, Option<Point>)>>::new();
         let (mut by_block, predecessors) = (vec![Vec::new(); body.blocks.len()], body.predecessors());
         let is_shared = |block: BlockId| predecessors[block.index()].len() > 1;
@@ -130,16 +131,18 @@ impl Walker<'_> {
         points
     }
 
-    /// Lets the step begin the last statement among some notes, and those before it that see the same values.
+    /// Lets the step begin the last line among some notes, and the statements before it that see the same values.
     fn begin_statements(&mut self, timeline: &Timeline, passed: Range<u32>, step: &mut Step) {
         let (info, notes) = (self.info, &timeline.notes[passed.start as usize..passed.end as usize]);
         let site_of =
             |note: &Note| if let Note::Statement(location) = *note { Some(info.site(location)) } else { None };
         // The insn is outside an inlined call that has returned, even if none of its statements has had an insn.
         let is_current = |site: &Site| info.is_within(step.scope, info.instance_of(site.scope));
-        let last =
-            notes.iter().enumerate().rev().find_map(|(number, note)| Some((number, site_of(note).filter(is_current)?)));
-        let Some((number, last)) = last else { return };
+        let mut statements = notes.iter().enumerate().rev().filter_map(|(number, note)| Some((number, site_of(note)?)));
+        let Some(last) = statements.find(|(_, site)| is_current(site)) else { return };
+        // A breakpoint is set on a line, and stops before its first statement.
+        let line = |site: &Site| self.lines.row(site.location).map(|row| (row.0, row.1, info.instance_of(site.scope)));
+        let (number, last) = statements.take_while(|(_, site)| line(site) == line(&last.1)).last().unwrap_or(last);
         let instance = info.instance_of(last.scope);
         let is_unseen = |note: &&Note| match **note {
             Note::Bind(part, _) => {

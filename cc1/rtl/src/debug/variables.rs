@@ -4,14 +4,14 @@ use std::ops::Range;
 
 use cranelift_entity::{EntityRef, PrimaryMap, SecondaryMap};
 use rustc_hash::FxHashMap;
-use xgcc_gimple::debug::{Bindings, DebugInfo, Local, Part, Point, Term, TermData, Timeline};
+use xgcc_gimple::debug::{Bindings, DebugInfo, Local, Part, Point, Scope, Term, TermData, Timeline};
 use xgcc_gimple::{AddressBase, BinaryOperation, Code, Slot, SymbolFlags, Type, Value};
 
 use super::contents::{Cell, Contents, Machine, PseudoFilter};
-use super::steps::Steps;
+use super::steps::{Steps, printed};
 use super::{Fragment, Fragments, Position, Source, SourceData, Tracking, Whereabouts};
 use crate::description::PatternFlags;
-use crate::{Body, CFI, Context, Exit, Reg, RegSet};
+use crate::{Body, CFI, Context, Exit, Insn, Reg, RegSet};
 
 /// How many statements deep a value that is nowhere is worked out from its operands.
 const DEEPEST: u8 = 3;
@@ -101,10 +101,29 @@ impl<'a> Locator<'a> {
         }
         for (local, data) in &info.locals {
             if let Some(address) = data.home.and_then(|home| self.slot_address(home.slot, home.offset as i64)) {
-                variables[local] = Whereabouts::Home(address);
+                let is_stored_late = data.is_parameter && data.scope == Scope::OUTERMOST && info.timeline.is_some();
+                variables[local] = match self.sources[address] {
+                    SourceData::FrameAddress(start) if is_stored_late => self
+                        .end_of_first_store(start..start + data.size as i64)
+                        .map_or(Whereabouts::Nowhere, |position| Whereabouts::Home(address, Some(position))),
+                    _ => Whereabouts::Home(address, None),
+                };
             }
         }
         variables
+    }
+
+    /// Where some bytes of the frame have been filled. That may take several insns, and the address of the bytes.
+    fn end_of_first_store(&self, bytes: Range<i64>) -> Option<Position> {
+        let (body, frame) = (self.body, &self.tracking.frame);
+        let mentions = |insn: &Insn| {
+            let offsets = body.operands(insn).iter().filter_map(|operand| frame.offset_of(operand.address()?));
+            offsets.map(i64::from).any(|offset| bytes.contains(&offset))
+        };
+        let mut insns = body.order.iter().flat_map(|&block| printed(body, block)).enumerate();
+        let (first, store) = insns.find(|(_, insn)| mentions(insn))?;
+        let last = insns.take_while(|(_, insn)| insn.location == store.location).last().map_or(first, |last| last.0);
+        Some(Position::before(last + 1))
     }
 
     fn follow(&mut self, steps: &Steps, timeline: &Timeline) {
