@@ -105,6 +105,10 @@ impl Parser<'_> {
         match parsed.attribute {
             Aligned | Mode | VectorSize | MayAlias | GcRef | Deprecated | Unavailable | Unused | Nonstring
             | WarnIfNotAligned | Copy => true,
+            Format | FormatArg if !is_callable => {
+                let mut pointees = std::iter::successors(Some(ty), |&ty| self.types().pointee(ty));
+                pointees.any(|ty| self.types().is_function(ty)) && !parsed.is_standard
+            }
             Noreturn | Const | Nonnull | ReturnsNonnull | AllocSize | AllocAlign | AssumeAligned | Access | Format
             | FormatArg | Sentinel | WarnUnusedResult | SysvAbi | MsAbi | Regparm | ForceAlignArgPointer => {
                 is_callable && !parsed.is_standard

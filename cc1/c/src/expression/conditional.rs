@@ -15,12 +15,14 @@ impl Parser<'_> {
         let condition = self.condition(first);
         let is_constant_p = self.recent.last_constant_p == Some(condition.location);
         let decision = self.unit.integer_value(condition.expr).map(|value| value != 0);
+        let then_start = if is_abbreviated { first.location } else { self.token.location };
         let then = if is_abbreviated {
             first
         } else {
             self.with_flag(|context| &mut context.is_dead, decision == Some(false), Self::expression)?
         };
         let location = self.expect(TokenKind::Colon)?;
+        let starts = [then_start, self.token.location];
         let next_link = |parser: &mut Self| parser.chained(1, Self::conditional_expression);
         let otherwise = self.with_flag(|context| &mut context.is_dead, decision == Some(true), next_link)?;
         let (then, otherwise) = (self.value(then), self.value(otherwise));
@@ -31,7 +33,7 @@ impl Parser<'_> {
             return Ok(self.invalid(location, "type mismatch in conditional expression"));
         };
         if decision.is_none() {
-            [then, otherwise].into_iter().for_each(|arm| self.check_arm_signs(arm, ty));
+            [then, otherwise].into_iter().zip(starts).for_each(|(arm, start)| self.check_arm_signs(arm, start, ty));
         }
         let arms = match decision {
             // `__builtin_constant_p (x) ? x : y` is as constant as the arm that it picks.

@@ -394,7 +394,7 @@ impl Parser<'_> {
         if slot.ty == Type::ERROR || self.unit[value].ty == Type::ERROR {
             return false;
         }
-        self.check_override(&mut builder.style, slot, self.unit[value].location);
+        self.note_value(&mut builder.style, slot, value);
         let prefers_bytes =
             builder.is_static || (slot.is_within_array && (builder.is_large || slot.offset >= SMALL_ARRAY));
         builder.pieces.store(&self.unit, slot, value, prefers_bytes)

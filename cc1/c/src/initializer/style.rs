@@ -5,6 +5,7 @@ use xgcc_support::Diagnostic;
 
 use super::cursor::{Cursor, Slot};
 use crate::prelude::*;
+use crate::scope::Meaning;
 
 /// The length of `((void *) 0)`.
 const NULL_TOKENS: usize = 7;
@@ -24,6 +25,9 @@ pub(super) struct Braces {
     are_universal: bool,
     /// They or those around them have had a designator.
     have_designator: bool,
+    elements: u32,
+    /// The last scalar directly within them was zero.
+    end_in_zero: bool,
 }
 
 impl Style {
@@ -45,6 +49,10 @@ impl Parser<'_> {
         let is_null = first.kind == TokenKind::LeftParen
             && self.sources.in_system_header(first.location)
             && is_last(NULL_TOKENS + 1);
+        let is_zero = is_zero
+            || first.kind == TokenKind::Identifier
+                && matches!(self.scopes.lookup(first.spelling), Some(Meaning::Enumerator(value, ..)) if value.get() == 0);
+        (style.braces.elements, style.braces.end_in_zero) = (0, false);
         style.braces.are_universal = first.kind == TokenKind::RightBrace || (is_zero && is_last(2)) || is_null;
         outer
     }
@@ -53,6 +61,7 @@ impl Parser<'_> {
     #[inline]
     pub(super) fn note_designation(&self, style: &mut Style, ty: Type, is_designated: bool) {
         style.braces.have_designator |= is_designated;
+        style.braces.elements = style.braces.elements.saturating_add(1);
         if !is_designated
             && self.deferred.has_designated_tags
             && !style.braces.are_universal
@@ -65,7 +74,9 @@ impl Parser<'_> {
 
     /// After a `}`.
     pub(super) fn leave_braces(&self, style: &mut Style, outer: Braces, cursor: &mut Cursor) {
-        let Braces { are_universal, have_designator } = std::mem::replace(&mut style.braces, outer);
+        let Braces { are_universal, have_designator, elements, end_in_zero } =
+            std::mem::replace(&mut style.braces, outer);
+        let are_universal = are_universal || (elements == 1 && end_in_zero);
         if !self.wants(Warning::MissingFieldInitializers) || are_universal || have_designator {
             return;
         }
@@ -89,14 +100,16 @@ impl Parser<'_> {
         }
     }
 
+    /// Before a value is stored.
     #[inline]
-    pub(super) fn check_override(&self, style: &mut Style, slot: Slot, location: Location) {
+    pub(super) fn note_value(&self, style: &mut Style, slot: Slot, value: Expr) {
+        style.braces.end_in_zero = style.braces.elements == 1 && self.unit.integer_value(value) == Some(0);
         if style.braces.have_designator
             && self.wants(Warning::OverrideInit)
             && self.types().is_scalar(slot.ty)
             && !style.stored.insert((slot.offset, slot.bit_field))
         {
-            self.warn(Warning::OverrideInit, location, "initialized field overwritten");
+            self.warn(Warning::OverrideInit, self.unit[value].location, "initialized field overwritten");
         }
     }
 }

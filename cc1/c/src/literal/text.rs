@@ -104,7 +104,10 @@ impl Parser<'_> {
                 (self.unit.names.bytes(token.spelling), split(self.unit.names.bytes(token.spelling)).1);
             while !rest.is_empty() && !matches!(rest, [b'\\', b'u' | b'U', ..]) {
                 let Some(remaining) = offset.checked_sub(1) else {
-                    return Some((number, token.location.advanced((spelling.len() - 1 - rest.len()) as u32)));
+                    // A token that is continued on another line is longer in the file than its spelling.
+                    let (text, start) = self.sources.text_around(self.sources.spelling_point(token.location))?;
+                    let place = token.location.advanced((spelling.len() - 1 - rest.len()) as u32);
+                    return (!is_spliced(&text[start..], spelling.len())).then_some((number, place));
                 };
                 (offset, rest) = (remaining, after_character(rest));
             }
@@ -292,4 +295,9 @@ impl Parser<'_> {
         }
         Escape::Character(code as u32)
     }
+}
+
+/// Whether a line ends within the first bytes of some text.
+fn is_spliced(text: &[u8], length: usize) -> bool {
+    text.iter().take(length).any(|&byte| byte == b'\n')
 }

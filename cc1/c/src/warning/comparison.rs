@@ -148,13 +148,13 @@ impl Parser<'_> {
     }
 
     /// Warns if an arm of `?:` may be negative, and the result is unsigned.
-    pub(crate) fn check_arm_signs(&self, arm: Operand, common: Type) {
+    pub(crate) fn check_arm_signs(&self, arm: Operand, start: Location, common: Type) {
         let is_unsigned = self.types().is_integral(common) && !self.types().is_signed(common);
         if self.wants(Warning::SignCompare) && is_unsigned && self.is_evaluated() && !self.is_nonnegative(arm.expr) {
             let (from, to) = (self.quoted_type(arm.ty), self.quoted_type(common));
             let message =
                 format!("operand of '?:' changes signedness from {from} to {to} due to unsignedness of other operand");
-            self.warn_about(Warning::SignCompare, arm.location, message);
+            self.warn_about(Warning::SignCompare, start, message);
         }
     }
 

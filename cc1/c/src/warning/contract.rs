@@ -58,6 +58,12 @@ impl Parser<'_> {
         let holder = decl.map_or(Holder::Member(location), Holder::Entity);
         let is_wanted = self.wants_contracts();
         for parsed in attributes {
+            // As in gcc, what is wrong with a `format` that comes before the name is said at the name.
+            let (mut parsed, order) = (*parsed, |place| self.sources.expansion_point(place).to_bits());
+            if parsed.attribute == Attribute::Format && order(parsed.location) < order(location) {
+                parsed.location = location;
+            }
+            let parsed = &parsed;
             let mut added = Contract::default();
             match parsed.attribute {
                 Attribute::Format => added.formats.extend(self.format_parameters(parsed, signature)),
@@ -164,12 +170,13 @@ impl Parser<'_> {
 
     /// All that is asked of calls through `callee`, which is a function, or a pointer to one.
     pub(super) fn contract_of(&self, callee: Expr) -> Contract {
-        let mut place = callee;
-        while let ExprKind::Deref(inner) | ExprKind::Address(inner) | ExprKind::Index { array: inner, .. } =
-            self.unit[place].kind
-        {
-            place = inner;
-        }
+        let is_same_type = |a: Expr, b: Expr| self.types().main(self.unit[a].ty) == self.types().main(self.unit[b].ty);
+        let inner = |&outer: &Expr| match self.unit[outer].kind {
+            ExprKind::Deref(inner) | ExprKind::Address(inner) | ExprKind::Index { array: inner, .. } => Some(inner),
+            ExprKind::Convert(inner) if is_same_type(outer, inner) => Some(inner),
+            _ => None,
+        };
+        let place = std::iter::successors(Some(callee), inner).last().unwrap_or(callee);
         let (mut contract, own) = match self.unit[place].kind {
             ExprKind::Decl(decl) => (self.library_contract(decl), Some(Holder::Entity(decl))),
             ExprKind::Member { field, .. } => (Contract::default(), Some(Holder::Member(self.unit[field].location))),
@@ -243,7 +250,8 @@ impl Parser<'_> {
             (_, b"strftime") => format(D::Strftime, 2, false),
             (_, b"strfmon") if is_gnu => format(D::Strfmon, 2, true),
             (_, b"gettext" | b"dgettext" | b"dcgettext") if is_gnu => {
-                Contract { translated: member(usize::from(name[0] == b'd')), ..Contract::default() }
+                let text = member(usize::from(name[0] == b'd'));
+                Contract { translated: text, nonnull: text, ..Contract::default() }
             }
             (_, b"execl" | b"execlp" | b"execle") if is_gnu => {
                 Contract { sentinel: Some(usize::from(name == b"execle")), ..Contract::default() }

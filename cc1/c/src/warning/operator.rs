@@ -11,7 +11,11 @@ impl Parser<'_> {
     #[inline]
     pub(crate) fn check_operator(&self, operator: Operator, left: Operand, right: Operand, location: Location) {
         if self.wants(Warning::Parentheses) {
-            [left, right].into_iter().for_each(|operand| self.check_precedence(operator, operand));
+            // Where both operands of `||` are conjunctions, one message is enough.
+            let is_said = left.form == Form::And && !left.is_parenthesized;
+            [left, right][..if is_said { 1 } else { 2 }]
+                .iter()
+                .for_each(|&operand| self.check_precedence(operator, operand));
             self.check_negated_mask(operator, left, right);
         }
         match operator {

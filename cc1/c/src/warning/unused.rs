@@ -121,6 +121,10 @@ impl Parser<'_> {
                 }
                 false
             }
+            (Form::And | Form::Or, ExprKind::LogicalAnd(_, last) | ExprKind::LogicalOr(_, last)) => {
+                matches!(self.unit[last].kind, ExprKind::Compare(_, tested, _)
+                    if matches!(self.unit[tested].kind, ExprKind::Call { .. }))
+            }
             (Form::Cast, ExprKind::Convert(inner)) => {
                 self.types().size(self.unit[inner].ty) != self.types().size(data.ty)
             }

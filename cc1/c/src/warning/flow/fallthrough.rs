@@ -27,6 +27,8 @@ impl Parser<'_> {
             StmtKind::Block { statements, .. } => self.first_has_effects(&self.unit[statements]),
             StmtKind::Evaluate(expr) => self.unit[expr].has_side_effects.then_some(true),
             StmtKind::Goto(_) | StmtKind::Return(None) => Some(false),
+            // To gcc, this starts with a jump to the test.
+            StmtKind::Loop { condition: Some(test), tests_first: true, .. } => Some(self.unit.is_constant(test)),
             _ => Some(true),
         })
     }
@@ -39,8 +41,13 @@ impl Parser<'_> {
             5 => false,
             _ => announces_fallthrough(&lowered(comment)),
         };
-        let text = self.sources.text_around(self.sources.expansion_point(location));
-        if !text.is_some_and(|(text, end)| comments_at_end(&text[end.saturating_sub(LONGEST_GAP)..end]).any(says_so)) {
+        let is_announced_at = |place: Location| {
+            let text = self.sources.text_around(place);
+            text.is_some_and(|(text, end)| comments_at_end(&text[end.saturating_sub(LONGEST_GAP)..end]).any(says_so))
+        };
+        if !is_announced_at(self.sources.expansion_point(location))
+            && !is_announced_at(self.sources.spelling_point(location))
+        {
             let warning = self.underlined(Diagnostic::warning(from, "this statement may fall through"));
             self.report(warning.with_option(Warning::ImplicitFallthrough).with_note(location, "here"));
         }
@@ -67,7 +74,7 @@ fn announces_fallthrough(comment: &str) -> bool {
 /// The contents of the comments that `text` ends with, the last first.
 fn comments_at_end(mut text: &[u8]) -> impl Iterator<Item = &[u8]> {
     std::iter::from_fn(move || {
-        let trimmed = text.trim_ascii_end();
+        let trimmed = &text[..text.iter().rposition(|byte| !byte.is_ascii_whitespace() && *byte != b'\\')? + 1];
         let (start, end) = match trimmed.strip_suffix(b"*/") {
             Some(body) => (body.windows(2).rposition(|pair| pair == b"/*")?, body.len()),
             None => {

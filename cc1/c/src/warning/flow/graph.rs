@@ -55,6 +55,21 @@ pub(super) struct Builder<'a, 't> {
     pub freed: Vec<(Decl, Location)>,
     /// The statement that control last passed through, unless it was a label of a `switch` or a `fallthrough`.
     last_statement: Option<Location>,
+    /// That statement is an `if`, a loop or a `switch`.
+    ends_in_branch: bool,
+    watch: Watch,
+}
+
+/// Which ways into a `case` are reported. These are the bounds of gcc's own search.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Watch {
+    All,
+    /// In a block that declares variables, those after its first label.
+    AfterLabel,
+    /// In an arm or a loop that control has just entered, those after its first statement.
+    AfterStatement,
+    /// Within `if (0)`.
+    Nothing,
 }
 
 pub(super) const ENTRY: BlockId = 0;
@@ -74,6 +89,8 @@ impl<'a, 't> Builder<'a, 't> {
             followed,
             freed: Vec::new(),
             last_statement: None,
+            ends_in_branch: false,
+            watch: Watch::All,
         }
     }
 
@@ -128,21 +145,28 @@ impl<'a, 't> Builder<'a, 't> {
     pub fn statement(&mut self, statement: Stmt) {
         let unit = &self.parser.unit;
         let StmtData { kind, location } = unit[statement];
+        if self.watch == Watch::AfterStatement && !matches!(kind, StmtKind::Block { .. }) {
+            self.watch = Watch::All;
+        }
         match kind {
             StmtKind::Block { .. } if self.parser.flow.fallthroughs.binary_search(&statement).is_ok() => {
                 self.last_statement = None
             }
-            StmtKind::Block { statements, .. } => self.statements(&unit[statements]),
+            StmtKind::Block { statements, locals } if locals.is_empty() => self.statements(&unit[statements]),
+            StmtKind::Block { statements, .. } => {
+                self.watching(Watch::AfterLabel, |this| this.statements(&unit[statements]));
+                self.last_statement = self.last_statement.map(|last| if self.ends_in_branch { location } else { last });
+            }
             StmtKind::Evaluate(expr) if unit[expr].has_side_effects => {
-                self.last_statement = Some(unit[expr].location);
+                (self.last_statement, self.ends_in_branch) = (Some(unit[expr].location), false);
                 self.full_expression(expr);
             }
             StmtKind::Evaluate(_) | StmtKind::EnterCleanup(_) => {}
             StmtKind::Define(decl) => self.define(decl),
-            StmtKind::If { condition, then, otherwise } => deepen(|| self.if_statement(condition, then, otherwise)),
-            StmtKind::Loop { condition, body, step, tests_first } => {
-                self.repeat(condition, body, step, tests_first, location)
+            StmtKind::If { condition, then, otherwise } => {
+                deepen(|| self.if_statement(condition, then, otherwise, location))
             }
+            StmtKind::Loop { condition, body, step, tests_first } => self.repeat(condition, body, step, tests_first),
             StmtKind::Switch { value, cases, default, body } => {
                 self.switch(value, &unit[cases], default, body, location)
             }
@@ -155,11 +179,20 @@ impl<'a, 't> Builder<'a, 't> {
         }
     }
 
+    fn watching(&mut self, watch: Watch, walk: impl FnOnce(&mut Self)) {
+        let outer = self.watch;
+        if outer == Watch::All || outer == Watch::AfterStatement || watch == Watch::Nothing {
+            self.watch = watch;
+        }
+        walk(self);
+        self.watch = if outer == Watch::AfterStatement { Watch::All } else { outer };
+    }
+
     fn statements(&mut self, statements: &[Stmt]) {
         for (position, &statement) in statements.iter().enumerate() {
             if let StmtKind::Label(label) = self.parser.unit[statement].kind
                 && self.parser.is_case_label(label)
-                && let Some(from) = self.last_statement.take()
+                && let Some(from) = self.last_statement.take().filter(|_| self.watch == Watch::All)
                 && self.parser.has_effects_before_jump(&statements[position..])
             {
                 self.add(Event::FallThrough(from, label));
@@ -175,6 +208,9 @@ impl<'a, 't> Builder<'a, 't> {
             self.graph.blocks[self.dispatch].successors.push(block);
         }
         self.graph.has_hidden_edges |= data.is_nonlocal_target;
+        if self.watch == Watch::AfterLabel && (data.name.is_some() || self.parser.is_case_label(label)) {
+            self.watch = Watch::All;
+        }
         if data.name.is_some() {
             self.last_statement = None;
         }
@@ -197,35 +233,31 @@ impl<'a, 't> Builder<'a, 't> {
         self.last_statement = None;
     }
 
-    fn if_statement(&mut self, condition: Expr, then: Stmt, otherwise: Option<Stmt>) {
+    fn if_statement(&mut self, condition: Expr, then: Stmt, otherwise: Option<Stmt>, location: Location) {
         let [if_true, if_false, join] = [(); 3].map(|()| self.new_block());
-        let test = Some(self.parser.unit[condition].location);
+        let (test, is_never_true) = (Some(location), self.parser.unit.integer_value(condition) == Some(0));
         self.full_condition(condition, if_true, if_false);
         let mut last_statements = [None; 2];
         for (last, (block, arm)) in last_statements.iter_mut().zip([(if_true, Some(then)), (if_false, otherwise)]) {
             self.start(block);
             self.last_statement = test;
-            arm.into_iter().for_each(|arm| self.statement(arm));
+            let watch = if is_never_true && block == if_true { Watch::Nothing } else { Watch::AfterStatement };
+            arm.into_iter().for_each(|arm| self.watching(watch, |this| this.statement(arm)));
             self.add_edge(join);
             *last = self.last_statement;
         }
         // An arm that ends in `fallthrough` vouches for the whole statement only if there is no other.
-        self.last_statement = if otherwise.is_some() { last_statements[0].or(last_statements[1]) } else { test };
+        let blames_else = otherwise.is_some() && last_statements[0].is_none();
+        self.last_statement = if blames_else { last_statements[1] } else { test };
+        self.ends_in_branch |= !blames_else;
         self.start(join);
     }
 
-    fn repeat(
-        &mut self,
-        condition: Option<Expr>,
-        body: Stmt,
-        step: Option<Expr>,
-        tests_first: bool,
-        location: Location,
-    ) {
+    fn repeat(&mut self, condition: Option<Expr>, body: Stmt, step: Option<Expr>, tests_first: bool) {
         let [test, inside, exit] = [(); 3].map(|()| self.new_block());
         self.add_edge(if tests_first { test } else { inside });
         self.start(inside);
-        self.statement(body);
+        self.watching(Watch::AfterStatement, |this| this.statement(body));
         step.into_iter().for_each(|step| self.full_expression(step));
         let last_of_body = self.last_statement;
         self.fall_into(test);
@@ -234,8 +266,14 @@ impl<'a, 't> Builder<'a, 't> {
             None => self.add_edge(inside),
         }
         self.start(exit);
-        let runs_once = !tests_first && condition.is_some_and(|test| self.parser.unit.integer_value(test) == Some(0));
-        self.last_statement = if runs_once { last_of_body } else { Some(location) };
+        // A loop that only `break` leaves does not count.
+        match condition.map(|test| (test, self.parser.unit.integer_value(test))) {
+            Some((_, Some(0))) if !tests_first => self.last_statement = last_of_body,
+            Some((test, None)) => {
+                (self.last_statement, self.ends_in_branch) = (Some(self.parser.unit[test].location), true)
+            }
+            _ => self.last_statement = None,
+        }
     }
 
     fn switch(&mut self, value: Expr, cases: &[Case], default: Option<Label>, body: Stmt, location: Location) {
@@ -251,9 +289,10 @@ impl<'a, 't> Builder<'a, 't> {
         }
         self.stop();
         self.last_statement = None;
+        let outer = std::mem::replace(&mut self.watch, Watch::All);
         self.statement(body);
         self.fall_into(exit);
-        self.last_statement = Some(location);
+        (self.last_statement, self.ends_in_branch, self.watch) = (Some(location), true, outer);
     }
 
     fn asm(&mut self, asm: &AsmData) {

@@ -261,6 +261,7 @@ impl Parser<'_> {
         for &name in names.iter().filter(|name| dialect == Dialect::AsmFprintf || self.meaning_of(name).is_some()) {
             let expected = match self.typedef_named(name) {
                 None => "a type",
+                Some(ty) if self.types().element(ty).unwrap_or(ty) == Type::ERROR => "a type",
                 Some(ty) if name == "tree" && !self.types().is_pointer(ty) => "a pointer type",
                 Some(ty) if name == WIDE_INTEGER && !matches!(ty, Type::LONG | Type::LONG_LONG) => {
                     "'long' or 'long long'"
