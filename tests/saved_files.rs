@@ -95,3 +95,13 @@ fn odd_names_are_escaped_for_each_reader() {
         );
     }
 }
+
+#[test]
+fn a_prefix_map_may_name_a_folder_that_is_not_utf8() {
+    let project = Project::with(&[("a.c", "char *f = __FILE__;\n"), ("b.s", "nop\n")]);
+    let strings = project.shell(
+        r#"folder=$(printf 'caf\351'); mkdir "$folder"; mv a.c b.s "$folder"; cd "$folder"
+           xgcc -g -c -ffile-prefix-map="$PWD"=/mapped "$PWD/a.c" b.s; strings a.o b.o"#,
+    );
+    assert!(strings.contains("/mapped/a.c") && !strings.contains("caf"), "{strings}");
+}

@@ -4,7 +4,9 @@ use std::io::{Read, Write};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
+use clap::builder::{OsStringValueParser, TypedValueParser};
 use clap::{Args, Parser};
+use xgcc_support::decode::flag_text;
 use xgcc_support::{RecordedPaths, TargetFacts, ice};
 
 use crate::{Options, Source, SourceLines, assemble};
@@ -54,7 +56,7 @@ struct Arguments {
     #[arg(long)]
     gdwarf_5: bool,
     /// Rewrite the start of the paths in that description
-    #[arg(long, value_name = "OLD=NEW")]
+    #[arg(long, value_name = "OLD=NEW", value_parser = OsStringValueParser::new().map(flag_text))]
     debug_prefix_map: Vec<String>,
     /// Compress the sections of debug information
     #[arg(long, value_name = "METHOD", num_args = 0..=1, require_equals = true, default_missing_value = "zlib")]

@@ -5,7 +5,9 @@
 use std::path::PathBuf;
 
 use clap::Parser;
+use clap::builder::{OsStringValueParser, TypedValueParser};
 use xgcc_support::collector::CollectorOptions;
+use xgcc_support::decode::flag_text;
 use xgcc_support::{Architecture, Diagnostics, FloatLiberties, LanguageOptions, TargetFacts};
 
 use crate::PROGRAM;
@@ -45,7 +47,7 @@ struct Arguments {
     #[arg(short = 'O', value_name = "LEVEL", default_value = "0", value_parser = ["0", "1", "2", "3", "s", "z", "g", "fast"])]
     optimization: String,
     /// A language, code generation or dump flag
-    #[arg(short = 'f', value_name = "NAME")]
+    #[arg(short = 'f', value_name = "NAME", value_parser = OsStringValueParser::new().map(flag_text))]
     flags: Vec<String>,
     /// A machine flag
     #[arg(short = 'm', value_name = "NAME")]

@@ -6,7 +6,9 @@ use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
+use clap::builder::{OsStringValueParser, TypedValueParser};
 use clap::{ArgMatches, Args, CommandFactory, FromArgMatches, Parser, ValueEnum};
+use xgcc_support::decode::flag_text;
 use xgcc_support::{Diagnostic, Diagnostics, LanguageOptions, Location, SourceMap, TargetFacts, ice};
 
 use crate::output::dependencies::{self, RuleStyle};
@@ -108,7 +110,7 @@ struct DialectArguments {
     #[arg(short = 'O', value_name = "LEVEL", default_value = "0")]
     optimization: String,
     /// A language or code generation flag
-    #[arg(short = 'f', value_name = "NAME")]
+    #[arg(short = 'f', value_name = "NAME", value_parser = OsStringValueParser::new().map(flag_text))]
     flags: Vec<String>,
     /// A machine flag
     #[arg(short = 'm', value_name = "NAME")]

@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 use xgcc_gty::Gty;
 
 use crate::Location;
+use crate::decode::flag_bytes;
 
 /// A `#define` or an `#undef`, for `-g3`.
 #[derive(Clone, Debug, Gty)]
@@ -28,17 +29,19 @@ pub fn debug_level(requests: &[String]) -> u8 {
 
 /// How paths are recorded: the old and the new start of some. A later pair wins.
 #[derive(Clone, Debug, Default)]
-pub struct RecordedPaths(Vec<(String, String)>);
+pub struct RecordedPaths(Vec<(Vec<u8>, Vec<u8>)>);
 
 impl RecordedPaths {
     /// From maps of the form `OLD=NEW`.
     pub fn new<'a>(maps: impl Iterator<Item = &'a str>) -> RecordedPaths {
-        RecordedPaths(maps.filter_map(|map| map.rsplit_once('=')).map(|(old, new)| (old.into(), new.into())).collect())
+        RecordedPaths(
+            maps.filter_map(|map| map.rsplit_once('=')).map(|(old, new)| (flag_bytes(old), flag_bytes(new))).collect(),
+        )
     }
 
     pub fn file(&self, path: &Path) -> Vec<u8> {
         let (path, mut maps) = (path.as_os_str().as_bytes(), self.0.iter().rev());
-        let mapped = maps.find_map(|(old, new)| Some([new.as_bytes(), path.strip_prefix(old.as_bytes())?].concat()));
+        let mapped = maps.find_map(|(old, new)| Some([new, path.strip_prefix(&old[..])?].concat()));
         mapped.unwrap_or_else(|| path.to_vec())
     }
 

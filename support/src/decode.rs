@@ -36,3 +36,22 @@ pub fn plain_text(bytes: &[u8]) -> io::Result<Cow<'_, [u8]>> {
     }
     Ok(bytes.into())
 }
+
+/// In a flag, the characters from here on stand for the bytes of a path that are not UTF-8. They are for private use.
+const FIRST_STAND_IN: u32 = 0x10_fe00;
+
+/// A flag as text, from which [`flag_bytes`] gets any path in it back.
+pub fn flag_text(flag: std::ffi::OsString) -> String {
+    let stand_in = |&byte: &u8| char::from_u32(FIRST_STAND_IN + u32::from(byte));
+    let chunks = flag.as_encoded_bytes().utf8_chunks();
+    chunks.flat_map(|chunk| chunk.valid().chars().chain(chunk.invalid().iter().filter_map(stand_in))).collect()
+}
+
+/// The inverse of [`flag_text`].
+pub fn flag_bytes(text: &str) -> Vec<u8> {
+    let bytes = |character: char| match u8::try_from(u32::from(character).wrapping_sub(FIRST_STAND_IN)) {
+        Ok(byte) => vec![byte],
+        Err(_) => character.to_string().into(),
+    };
+    text.chars().flat_map(bytes).collect()
+}

@@ -113,11 +113,8 @@ impl Preprocessor<'_> {
 
     /// Applies `-fmacro-prefix-map` and `-ffile-prefix-map`.
     pub fn remapped(&self, path: &Path) -> Vec<u8> {
-        let path = path.as_os_str().as_bytes();
-        (self.options.prefix_maps())
-            .filter_map(|map| map.rsplit_once('='))
-            .find_map(|(old, new)| Some([new.as_bytes(), path.strip_prefix(old.as_bytes())?].concat()))
-            .unwrap_or_else(|| path.to_vec())
+        let strongest_first: Vec<_> = self.options.prefix_maps().collect();
+        xgcc_support::RecordedPaths::new(strongest_first.into_iter().rev()).file(path)
     }
 
     fn time_text(&mut self, builtin: Builtin, name: Token) -> String {

@@ -6,6 +6,8 @@ use xgcc_support::Diagnostic;
 use crate::prelude::*;
 
 const TAB_WIDTH: usize = 8;
+/// Nobody is misled by the layout of a longer statement or line, and reading it for each `if` would be quadratic.
+const LONGEST: usize = 2000;
 
 /// Where a token stands in its line.
 struct Layout {
@@ -71,6 +73,10 @@ impl Parser<'_> {
         let offset =
             |token: Token| Some(start + token.location.to_bits().checked_sub(guard.location.to_bits())? as usize);
         let (before, between) = (text.get(start..offset(body)?)?, text.get(offset(body)?..offset(self.token)?)?);
+        let is_line_long = text.get(start..start + LONGEST).is_some_and(|rest| !rest.contains(&b'\n'));
+        if is_line_long || between.len() > LONGEST {
+            return None;
+        }
         let [guard_at, body_at, next_at] = [self.layout_of(guard)?, self.layout_of(body)?, self.layout_of(self.token)?];
         let is_on_own_line = before.contains(&b'\n') && body_at.column == body_at.indentation;
         if !between.contains(&b'\n') {

@@ -13,6 +13,11 @@ use crate::{Block, Code, Edge, Function, Value};
 /// With more values than this in all blocks together, those of further blocks are forgotten at each start.
 const MOST_VALUES: usize = 1 << 22;
 
+/// A round settles the merges of one more level of loops. Those that are left count as unknown.
+const MOST_ROUNDS: usize = 32;
+/// How many PHIs of a block are tried for one merge.
+const MOST_PHIS: usize = 256;
+
 /// The parts that have been bound, in order, with their values.
 pub type Bindings = Vec<(Part, Term)>;
 
@@ -175,8 +180,8 @@ impl<'a> Flow<'a> {
     }
 
     fn remove_trivial_merges(&mut self) {
-        let mut changed = true;
-        while std::mem::take(&mut changed) {
+        for _ in 0..MOST_ROUNDS {
+            let mut changed = false;
             for number in 0..self.merges.len() {
                 let merge = &self.merges[number];
                 if merge.only.is_some() {
@@ -189,6 +194,9 @@ impl<'a> Flow<'a> {
                     (self.merges[number].only, changed) = (Some(first), true);
                 }
             }
+            if !changed {
+                break;
+            }
         }
     }
 
@@ -197,7 +205,7 @@ impl<'a> Flow<'a> {
         let function = self.function;
         let open: Vec<usize> = (0..self.merges.len()).filter(|&number| self.merges[number].only.is_none()).collect();
         for &number in &open {
-            let phis = function.phis(self.merges[number].block);
+            let phis = function.phis(self.merges[number].block).take(MOST_PHIS);
             self.merges[number].candidates = phis.filter(|&phi| self.fits(number, phi, false)).collect();
         }
         let mut changed = true;
