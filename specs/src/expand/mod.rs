@@ -14,6 +14,8 @@ use std::ffi::{OsStr, OsString};
 use std::path::PathBuf;
 
 const NESTING_LIMIT: usize = 100;
+/// How much text one expansion may read, with each spec counted as often as it is used.
+const MOST_BYTES: usize = 1 << 24;
 
 /// A program's name and its arguments.
 pub type Command = Vec<OsString>;
@@ -79,6 +81,7 @@ struct State<'a> {
     /// From `%.suffix`, for the next `%*`.
     replacement_suffix: Option<String>,
     depth: usize,
+    bytes_read: usize,
     expansion: Expansion,
 }
 
@@ -131,15 +134,21 @@ impl<'a> Expander<'a> {
     fn words_with(&mut self, spec: &str, starred: Option<&OsStr>) -> Result<Vec<OsString>> {
         let outer = std::mem::take(&mut self.text);
         self.walk(&spec.replace('\n', " "), starred)?;
+        // Ending a word can ask for the words of another spec.
+        self.state.depth += 1;
         self.end_word()?;
+        self.state.depth -= 1;
         Ok(std::mem::replace(&mut self.text, outer).command)
     }
 
     /// `starred` is the value of `%*`.
     fn walk(&mut self, mut spec: &str, starred: Option<&OsStr>) -> Result<()> {
         self.state.depth += 1;
+        self.state.bytes_read += spec.len();
         if self.state.depth > NESTING_LIMIT {
-            return Err("a spec refers to itself without end".into());
+            return Err(format!("a spec refers to itself, or to others more than {NESTING_LIMIT} levels deep"));
+        } else if self.state.bytes_read > MOST_BYTES {
+            return Err(format!("a spec expands to more than {MOST_BYTES} bytes"));
         }
         while let Some(character) = take_character(&mut spec) {
             match character {

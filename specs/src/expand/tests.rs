@@ -56,3 +56,15 @@ fn bad_specs_are_errors() {
         assert!(expand(spec, "").is_err(), "{spec}");
     }
 }
+
+#[test]
+fn specs_without_end_are_errors() {
+    let doubling: String = (0..60).map(|number| format!("*s{number}:\n%(s{0})%(s{0})\n\n", number + 1)).collect();
+    let line = CommandLine::parse(Vec::new()).unwrap();
+    for (text, complaint) in [(&*doubling, "expands to more"), ("*s0:\n%D\n\n*startfile_prefix_spec:\na%s\n", "itself")]
+    {
+        let mut specs = SpecSet::default();
+        specs.read(text, &[], 0).unwrap();
+        assert!(Expander::new(&specs, &line, &mut Numbered(0)).words("%(s0)").unwrap_err().contains(complaint));
+    }
+}

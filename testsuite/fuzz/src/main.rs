@@ -10,6 +10,14 @@ use xgcc_fuzz::{Parser, stays_in_folder};
 static PARSER: LazyLock<&Parser> =
     LazyLock::new(|| Parser::named(&std::env::var("XGCC_FUZZ").unwrap_or_default()).expect("XGCC_FUZZ names a parser"));
 
+/// Without one, libFuzzer dies of a stack overflow before it can save the input.
+fn add_signal_stack() {
+    let room = vec![0u8; 1 << 20].leak();
+    let stack = libc::stack_t { ss_sp: room.as_mut_ptr().cast(), ss_flags: 0, ss_size: room.len() };
+    // SAFETY: the room is never freed, and nothing else uses it.
+    unsafe { libc::sigaltstack(&stack, std::ptr::null_mut()) };
+}
+
 fn write_seeds() {
     let seeds = (PARSER.seeds)();
     let Some(folder) = std::env::var_os("XGCC_SEEDS").map(std::path::PathBuf::from) else { return };
@@ -18,7 +26,7 @@ fn write_seeds() {
     }
 }
 
-fuzz_target!(init: write_seeds(), |input: &[u8]| -> Corpus {
+fuzz_target!(init: { add_signal_stack(); write_seeds() }, |input: &[u8]| -> Corpus {
     if !stays_in_folder(input) {
         return Corpus::Reject;
     }

@@ -42,19 +42,15 @@ pub fn run(campaign: &Campaign) -> Result<bool> {
         inputs += after("number_of_executed_units:").and_then(|count| count.parse().ok()).unwrap_or(count);
         cpu_seconds += round.cpu_seconds;
         if !round.succeeded() {
+            let input = work.path().join("failure");
+            anyhow::ensure!(input.exists(), "the fuzzer has saved no input: {}\n{}", round.ending(), round.output);
             failing += 1;
             let complaint = after("panicked at ").or(after("libFuzzer: ")).unwrap_or(round.output.trim());
             let folder = campaign.results.join(format!("{parser}-{seed}"));
             println!("FAIL: seed {seed}, {complaint} ({})", folder.display());
             let script = format!("XGCC_FUZZ={parser} {} {} input", program.display(), LIMITS.join(" "));
             let script = format!("{script} 2>&1 | grep -qF '{complaint}'");
-            super::reduce::keep_input(
-                &work.path().join("failure"),
-                "input",
-                &script,
-                &folder,
-                campaign.time_to_reduce,
-            )?;
+            super::reduce::keep_input(&input, "input", &script, &folder, campaign.time_to_reduce)?;
         }
     }
     println!("{parser} from seed {}: {inputs} inputs in {cpu_seconds:.0} s of CPU, {failing} failures", campaign.seed);
