@@ -112,6 +112,9 @@ impl Dominators {
 
     /// The last block that dominates two reachable ones.
     pub fn common_ancestor(&self, first: Block, second: Block) -> Block {
+        if self.dominates(first, second) {
+            return first;
+        }
         self.order[self.meet(self.positions[first.index()], self.positions[second.index()]) as usize]
     }
 
