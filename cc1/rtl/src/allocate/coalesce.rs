@@ -1,5 +1,7 @@
 //! Joins the pseudos of a copy into one bundle where their ranges are apart, the most frequent copies first.
 
+use std::collections::BTreeMap;
+
 use smallvec::SmallVec;
 
 use super::Classes;
@@ -35,6 +37,11 @@ pub struct Bundles {
     pub of: Vec<u32>,
 }
 
+/// The ends, by their starts, of the segments that have joined a range too long to make room for each.
+type Additions = BTreeMap<Position, Position>;
+
+const MOST_SHIFTED: usize = 1024;
+
 pub fn coalesce(body: &Body, numbering: &Numbering, mut ranges: Vec<Range>, classes: &Classes) -> Bundles {
     let mut leaders: Vec<u32> = (0..ranges.len() as u32).collect();
     let mut modes = body.modes.clone();
@@ -43,16 +50,23 @@ pub fn coalesce(body: &Body, numbering: &Numbering, mut ranges: Vec<Range>, clas
     copies.retain(|&(_, (to, from))| to.is_pseudo() && from.is_pseudo() && classes.of(to) == classes.of(from));
     copies.sort_by(|a, b| numbering.span_at(b.0).frequency.total_cmp(&numbering.span_at(a.0).frequency));
     let mut is_joined = vec![false; numbering.position_count() / 2];
+    let mut additions = vec![Additions::new(); ranges.len()];
     for (position, (to, from)) in copies {
         let mut pair = [to, from].map(|pseudo| find(&mut leaders, pseudo.number()));
-        pair.sort_by_key(|&leader| ranges[leader].segments.len());
+        pair.sort_by_key(|&leader| ranges[leader].segments.len() + additions[leader].len());
         let [small, large] = pair;
-        if small != large && overlap(&ranges[small].segments, &ranges[large].segments) {
-            continue;
+        if small != large {
+            settle(&mut ranges[small], &mut additions[small]);
+            if overlap(&ranges[small].segments, &ranges[large].segments, &additions[large]) {
+                continue;
+            }
         }
         is_joined[position as usize / 2] = true;
         if small != large {
-            let absorbed = std::mem::take(&mut ranges[small]);
+            let mut absorbed = std::mem::take(&mut ranges[small]);
+            if ranges[large].segments.len() > MOST_SHIFTED {
+                additions[large].extend(absorbed.segments.drain(..).map(|segment| (segment.from, segment.to)));
+            }
             absorb(&mut ranges[large], absorbed);
             leaders[small] = large as u32;
             modes[large] = std::cmp::max_by_key(modes[small], modes[large], |mode| mode.bytes());
@@ -60,6 +74,7 @@ pub fn coalesce(body: &Body, numbering: &Numbering, mut ranges: Vec<Range>, clas
     }
     let mut result = Bundles { bundles: Vec::new(), of: vec![0; ranges.len()] };
     for (number, mut range) in ranges.into_iter().enumerate().filter(|(_, range)| !range.segments.is_empty()) {
+        settle(&mut range, &mut additions[number]);
         range.uses.retain(|used| !is_joined[used.position as usize / 2]);
         result.of[number] = result.bundles.len() as u32;
         result.bundles.push(Bundle::new(body, numbering, range, classes.of(Reg::new(number)), modes[number]));
@@ -78,11 +93,21 @@ pub fn find(leaders: &mut [u32], mut member: usize) -> usize {
     member
 }
 
-fn overlap(few: &[Segment], many: &[Segment]) -> bool {
+fn overlap(few: &[Segment], many: &[Segment], more: &Additions) -> bool {
     few.iter().any(|segment| {
         let next = many.partition_point(|other| other.to <= segment.from);
         many.get(next).is_some_and(|other| other.from < segment.to)
+            || more.range(..segment.to).next_back().is_some_and(|(_, &end)| end > segment.from)
     })
+}
+
+fn settle(range: &mut Range, additions: &mut Additions) {
+    if !additions.is_empty() {
+        let added = std::mem::take(additions).into_iter().map(|(from, to)| Segment { from, to });
+        let mut all: Vec<_> = range.segments.drain(..).chain(added).collect();
+        all.sort_by_key(|segment| segment.from);
+        all.into_iter().for_each(|segment| range.push(segment));
+    }
 }
 
 /// The uses are left out of order, to be sorted once.

@@ -147,7 +147,10 @@ impl Pass<'_> {
         };
         // In a dead loop with two entries, a value from a block yet to come may depend on this PHI alone.
         let is_earlier = function.block_of(first).is_none_or(|home| self.is_visited[home.index()]);
-        if is_earlier && defined.all(|other| other == first) && (arguments().all(|other| other == first) || is_available()) {
+        if is_earlier
+            && defined.all(|other| other == first)
+            && (arguments().all(|other| other == first) || is_available())
+        {
             return Some(first);
         }
         drop(defined);
