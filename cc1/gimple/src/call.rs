@@ -99,14 +99,13 @@ pub struct Shape {
     pub member_align: u32,
     /// The scalars and vectors inside, flattened; those of a union overlap. Empty above [`Shape::LARGEST_FLATTENED`].
     pub fields: Vec<ShapeField>,
+    pub outline: Outline,
     /// It is a complex number itself, and not a structure around one.
     pub is_complex: bool,
     /// It is a vector of floating-point numbers itself.
     pub is_real_vector: bool,
     pub has_union: bool,
     pub has_empty_array: bool,
-    /// A union in it has a bit-field of width zero.
-    pub has_empty_alternative: bool,
     /// It is one scalar, vector or complex number, perhaps inside structures and arrays that add only empty members.
     pub is_one_value: bool,
 }
@@ -114,6 +113,19 @@ pub struct Shape {
 impl Shape {
     /// No ABI passes a larger aggregate in registers.
     pub const LARGEST_FLATTENED: u64 = 64;
+}
+
+/// How an aggregate is nested, for the rules that look at more than its scalars.
+#[derive(Clone, PartialEq, Debug)]
+pub enum Outline {
+    /// Also a vector, and a bit-field that is laid out as an ordinary integer, as those of unions are.
+    Scalar(Type),
+    /// Any other bit-field, by the bytes that it touches.
+    Bits { size: u32 },
+    /// A flexible array has no length.
+    Array { element: Box<Outline>, length: Option<u64>, size: u64 },
+    /// Members by offset. They are left out above [`Shape::LARGEST_FLATTENED`].
+    Record { members: Vec<(u32, Outline)>, size: u64 },
 }
 
 /// A scalar or vector within an aggregate. A bit-field is one `I8` for each byte that it touches.

@@ -25,7 +25,7 @@ mod verify;
 pub use alias_set::AliasSet;
 pub use analysis::{Dominators, Groups, LoopId, Loops, MemoryState, Uses, VirtualOperands};
 pub use asm::{Asm, AsmId, AsmInput, AsmOutput, AsmPlace};
-pub use call::{CallFlags, CallId, CallSite, Extension, Passing, Shape, ShapeField, ShapeId, Signature};
+pub use call::{CallFlags, CallId, CallSite, Extension, Outline, Passing, Shape, ShapeField, ShapeId, Signature};
 pub use cfg::{Block, BlockData, Case, Edge, EdgeData, EdgeKind, Label, SwitchId, SwitchTable};
 pub use constant::{Address, AddressBase, ConstantId};
 pub use edit::PhiValues;

@@ -1,7 +1,7 @@
 //! The calling convention: section 6.8 of AAPCS64.
 
 use smallvec::smallvec;
-use xgcc_gimple::{Extension, Module, Passing, Shape, Signature, Type};
+use xgcc_gimple::{Extension, Module, Outline, Passing, Shape, Signature, Type};
 use xgcc_rtl::{CallLayout, Mode, Part, Place, Placement, Reg, mode_of};
 
 use crate::description::{V0, X0, X8};
@@ -78,14 +78,24 @@ fn homogeneous_mode(shape: &Shape) -> Option<Mode> {
     let mode = member_mode(shape.fields.first()?.ty)?;
     let size = mode.bytes();
     let is_covered = |offset| shape.fields.iter().any(|field| field.offset == offset);
-    // As in GCC 12, these empty members spoil any aggregate but one around a single vector or complex number.
-    let is_spoiled = (shape.has_empty_array || shape.has_empty_alternative)
-        && !(shape.is_one_value && (mode.is_vector() || shape.fields.len() == 2));
+    // As in GCC 12, even empty members spoil any aggregate but one around a single vector or complex number.
+    let is_spoiled =
+        has_foreign_member(&shape.outline) && !(shape.is_one_value && (mode.is_vector() || shape.fields.len() == 2));
     let is_homogeneous = shape.size <= u64::from(4 * size)
         && !is_spoiled
         && shape.fields.iter().all(|field| member_mode(field.ty) == Some(mode) && field.offset % size == 0)
         && (0..shape.size as u32).step_by(size as usize).all(is_covered);
     is_homogeneous.then_some(mode)
+}
+
+/// Whether it has an integer, or an array of no elements.
+fn has_foreign_member(outline: &Outline) -> bool {
+    match outline {
+        Outline::Scalar(ty) => !ty.is_float() && !ty.is_vector(),
+        Outline::Bits { .. } | Outline::Array { length: None | Some(0), .. } => true,
+        Outline::Array { element, .. } => has_foreign_member(element),
+        Outline::Record { members, .. } => members.iter().any(|(_, member)| has_foreign_member(member)),
+    }
 }
 
 impl Classified {

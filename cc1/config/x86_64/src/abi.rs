@@ -1,7 +1,7 @@
 //! The System V calling convention, section 3.2.3 of its x86-64 supplement.
 
 use smallvec::{SmallVec, smallvec};
-use xgcc_gimple::{Extension, Kind, Module, Passing, Shape, ShapeField, Signature, Type};
+use xgcc_gimple::{Extension, Kind, Module, Outline, Passing, Shape, ShapeField, Signature, Type};
 use xgcc_rtl::{CallLayout, Isa, Mode, Part, Place, Placement, Reg, mode_of};
 
 use crate::description::{AX, CX, DI, DX, R8, R9, SI, ST0, ST1};
@@ -162,7 +162,8 @@ fn aggregate_pieces(shape: &Shape) -> Option<SmallVec<[Piece; 2]>> {
     if shape.is_complex && shape.fields.first().is_some_and(|field| field.ty.kind == Kind::Extended) {
         return Some(smallvec![extended(0), extended(16)]);
     }
-    let classes = eightbyte_classes(shape)?;
+    let found = eightbyte_classes(&shape.outline, 0)?;
+    let classes = [0, 1].map(|position| found.get(position).copied().unwrap_or(Class::None));
     let mut pieces = SmallVec::new();
     for (class, offset) in classes.into_iter().zip([0, 8]) {
         let size = (shape.size as u32).saturating_sub(offset).min(8);
@@ -182,27 +183,50 @@ fn aggregate_pieces(shape: &Shape) -> Option<SmallVec<[Piece; 2]>> {
     Some(pieces)
 }
 
-fn eightbyte_classes(shape: &Shape) -> Option<[Class; 2]> {
-    let mut classes = [Class::None; 2];
-    (shape.size <= 16).then_some(())?;
-    for field in &shape.fields {
-        let (ty, size) = (field.ty, field.ty.bytes());
-        (field.offset % size == 0).then_some(())?;
-        let own: &[Class] = match size {
-            _ if ty.kind == Kind::Extended && !ty.is_vector() => &[Class::X87, Class::X87Up],
-            // A vector of one floating-point lane has no register.
-            _ if ty.is_vector() && ty.is_float() && ty.lanes() == 1 => return None,
-            _ if ty.is_integral() || ty.is_vector() && !ty.is_float() && size < 8 => {
-                &[Class::Integer; 2][..size.div_ceil(8) as usize]
+type Classes = SmallVec<[Class; 2]>;
+
+/// The classes of the eightbytes that a part at this offset touches; none if it puts the whole in memory. As in GCC,
+/// the first element of an array stands for all, even if there are none.
+fn eightbyte_classes(outline: &Outline, offset: u32) -> Option<Classes> {
+    let blank = |size: u64| {
+        let count = size.saturating_add((offset % 8).into()).div_ceil(8);
+        (count <= 2).then(|| Classes::from_elem(Class::None, count as usize))
+    };
+    let mut classes;
+    match *outline {
+        Outline::Scalar(ty) => return scalar_classes(ty).filter(|_| offset.is_multiple_of(ty.bytes())),
+        Outline::Bits { size } => return Some(smallvec![Class::Integer; blank(size.into())?.len()]),
+        Outline::Array { length: None, .. } => return Some(Classes::new()),
+        Outline::Array { ref element, size, .. } => {
+            classes = blank(size)?;
+            if !classes.is_empty() {
+                let first = eightbyte_classes(element, offset)?;
+                classes.iter_mut().zip(first.iter().cycle()).for_each(|(class, &new)| *class = new);
             }
-            16 => &[Class::Sse, Class::SseUp],
-            _ => &[Class::Sse],
-        };
-        for (known, &new) in classes[field.offset as usize / 8..].iter_mut().zip(own) {
-            *known = known.merge(new);
+        }
+        Outline::Record { ref members, size } => {
+            classes = blank(size)?;
+            for (start, member) in members.iter().filter(|_| size > 0 || !offset.is_multiple_of(8)) {
+                let touched = classes.iter_mut().skip((offset % 8 + start) as usize / 8);
+                touched.zip(eightbyte_classes(member, offset + start)?).for_each(|(old, new)| *old = old.merge(new));
+            }
         }
     }
-    Some(classes)
+    let is_torn = matches!(classes[..], [first, Class::X87Up] if first != Class::X87);
+    (!is_torn && !classes.contains(&Class::Memory)).then_some(classes)
+}
+
+fn scalar_classes(ty: Type) -> Option<Classes> {
+    Some(match ty.bytes() {
+        _ if ty.kind == Kind::Extended && !ty.is_vector() => smallvec![Class::X87, Class::X87Up],
+        // A vector of one floating-point lane has no register.
+        size if size > 16 || ty.is_vector() && ty.is_float() && ty.lanes() == 1 => return None,
+        size if ty.is_integral() || ty.is_vector() && !ty.is_float() && size < 8 => {
+            smallvec![Class::Integer; size.div_ceil(8) as usize]
+        }
+        16 => smallvec![Class::Sse, Class::SseUp],
+        _ => smallvec![Class::Sse],
+    })
 }
 
 impl Class {

@@ -6,7 +6,10 @@ use xgcc_support::deepen;
 use xgcc_tree::{self as tree, Size, TypeKind};
 
 use super::Gimplifier;
-use crate::{Extension, Passing, Shape, ShapeField, ShapeId, Signedness, Type};
+use crate::{Extension, Outline, Passing, Shape, ShapeField, ShapeId, Signedness, Type};
+
+/// An aggregate with more parts than this has the outline of one record of scalars.
+const MOST_OUTLINED_PARTS: u32 = 256;
 
 /// How the gimplifier holds a value of some type.
 #[derive(Clone, Copy, PartialEq)]
@@ -116,11 +119,14 @@ impl Gimplifier<'_> {
             is_real_vector: matches!(types.kind(ty), TypeKind::Vector { element, .. } if types.is_real(element)),
             has_union: false,
             has_empty_array: false,
-            has_empty_alternative: false,
+            outline: Outline::Record { members: Vec::new(), size },
             is_one_value: self.is_one_value(ty),
         };
         if size <= Shape::LARGEST_FLATTENED {
             self.flatten(ty, 0, &mut shape, &mut FxHashSet::default());
+            let scalars = || shape.fields.iter().map(|field| (field.offset, Outline::Scalar(field.ty))).collect();
+            let outline = self.outline(ty, &mut { MOST_OUTLINED_PARTS });
+            shape.outline = outline.unwrap_or_else(|| Outline::Record { members: scalars(), size });
         }
         let id = self.program.module.shapes.push(shape);
         self.shapes.insert(ty, id);
@@ -143,6 +149,35 @@ impl Gimplifier<'_> {
         }
     }
 
+    /// Gives none once `budget` parts are used up.
+    fn outline(&self, ty: tree::Type, budget: &mut u32) -> Option<Outline> {
+        *budget = budget.checked_sub(1)?;
+        let (types, size) = (&self.unit.types, self.size_of(ty));
+        let run = |step: u64, part: Outline| (0..size).step_by(step as usize).map(move |at| (at as u32, part.clone()));
+        let members = match types.kind(ty) {
+            _ if size > Shape::LARGEST_FLATTENED => Vec::new(),
+            TypeKind::Array { element, length } => {
+                let length = if let tree::ArrayLength::Constant(length) = length { Some(length) } else { None };
+                return Some(Outline::Array { element: self.outline(element, budget)?.into(), length, size });
+            }
+            TypeKind::Record(record) => {
+                let mut members = Vec::new();
+                for field in types[record].fields().map(|field| &types[field]) {
+                    let member = match field.bit_field {
+                        Some(bits) => bit_field_outline(field, bits, types[record].is_union),
+                        None => Some(self.outline(field.ty, budget)?),
+                    };
+                    members.extend(member.map(|member| (field.offset as u32, member)));
+                }
+                members
+            }
+            TypeKind::Complex(part) => run(size / 2, self.outline(part, budget)?).collect(),
+            _ if types.is_wide(ty) => run(8, Outline::Scalar(Type::I64)).collect(),
+            _ => return Some(Outline::Scalar(self.vector_type(ty).unwrap_or_else(|| self.register_type(ty)))),
+        };
+        Some(Outline::Record { members, size })
+    }
+
     /// Unions and empty structures can put one record at one offset any number of times; `seen` has those so far.
     fn flatten(&self, ty: tree::Type, offset: u32, shape: &mut Shape, seen: &mut FxHashSet<(tree::Record, u32)>) {
         let types = &self.unit.types;
@@ -155,7 +190,7 @@ impl Gimplifier<'_> {
                     let start = offset + field.offset as u32;
                     match field.bit_field {
                         None => deepen(|| self.flatten(field.ty, start, shape, seen)),
-                        Some(bits) if bits.width == 0 => shape.has_empty_alternative |= types[record].is_union,
+                        Some(bits) if bits.width == 0 => {}
                         Some(bits) => {
                             let bytes = (u32::from(bits.first_bit) + u32::from(bits.width)).div_ceil(8);
                             shape.fields.extend((start..start + bytes).map(|offset| ShapeField {
@@ -186,5 +221,16 @@ impl Gimplifier<'_> {
                 continues_bit_field: false,
             }),
         }
+    }
+}
+
+/// Gives none for a bit-field that does not count.
+fn bit_field_outline(field: &tree::FieldData, bits: tree::BitField, is_in_union: bool) -> Option<Outline> {
+    let (first, width) = (u32::from(bits.first_bit), u32::from(bits.width));
+    let bytes = width.div_ceil(8).next_power_of_two();
+    let is_aligned = first == 0 && field.offset.is_multiple_of(bytes.into()) && field.alignment >= bytes;
+    match is_in_union || width == 8 * bytes && is_aligned {
+        true => Some(Outline::Scalar(Type::integer(bytes))),
+        false => (width > 0).then_some(Outline::Bits { size: (first + width).div_ceil(8) }),
     }
 }
