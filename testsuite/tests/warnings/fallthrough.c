@@ -50,6 +50,7 @@ void excused(int x, int y)
     break;
   case 4:
     if (y) {
+      g(0);
     case 5:
       g(1);
     }

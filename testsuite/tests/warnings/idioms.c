@@ -1,5 +1,5 @@
 /* { dg-do compile } */
-/* { dg-options "-Wall -Wextra -Wsuggest-attribute=format" } */
+/* { dg-options "-Wall -Wextra -Wcast-qual -Wsuggest-attribute=format" } */
 #include <stdarg.h>
 #include <stdio.h>
 
@@ -28,3 +28,7 @@ void retry(void) { attempt() || attempt(); } /* { dg-warning "value computed is 
 void (*say)(const char *, ...) __attribute__((format(printf, 1, 2)));
 void indirect(void) { (*say)("%s", 1); } /* { dg-warning "expects argument" } */
 void forward(const char *format, va_list list) { vprintf(format, list); } /* { dg-warning "candidate" } */
+
+char **loosened(const char **p) { return (char **)p; } /* { dg-warning "discards 'const'" } */
+const char **unsafe(char **p) { return (const char **)p; } /* { dg-warning "intermediate pointers" } */
+const char *const *safe(char **p) { return (const char *const *)p; }

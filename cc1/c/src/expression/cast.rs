@@ -38,7 +38,9 @@ impl Parser<'_> {
                 self.expression()?
             };
             self.expect(TokenKind::RightParen)?;
-            Operand { is_parenthesized: true, ..inner }
+            // A variable that is an argument of a macro is spoken of where the macro uses it.
+            let is_argument = location.is_from_macro() && matches!(self.unit[inner.expr].kind, ExprKind::Decl(_));
+            Operand { is_parenthesized: true, location: if is_argument { location } else { inner.location }, ..inner }
         };
         self.postfix_operators(operand)
     }

@@ -4,6 +4,29 @@ use crate::expression::Form;
 use crate::prelude::*;
 
 impl Parser<'_> {
+    /// Compares what two pointers point to, at each level where both go on.
+    fn check_qualifiers_in_cast(&self, from: Type, to: Type, location: Location) {
+        let types = self.types();
+        let inward = |&(from, to): &(Type, Type)| types.pointee(from).zip(types.pointee(to));
+        let levels = std::iter::successors(Some((from, to)), inward);
+        let lost =
+            |(from, to)| types.qualifiers(from) - types.qualifiers(to) - Qualifiers::ATOMIC - Qualifiers::RESTRICT;
+        let discarded = levels.clone().map(lost).fold(Qualifiers::empty(), Qualifiers::union);
+        let is_same_otherwise = levels.clone().last().is_some_and(|(from, to)| types.main(from) == types.main(to));
+        let mut past_a_variable =
+            levels.skip_while(|&(_, to)| types.qualifiers(to).contains(Qualifiers::CONST)).skip(1);
+        if !discarded.is_empty() {
+            let message = format!("cast discards '{}' qualifier from pointer target type", discarded.text());
+            self.warn_about(Warning::CastQual, location, message);
+        } else if is_same_otherwise && past_a_variable.any(|(from, to)| !lost((to, from)).is_empty()) {
+            self.warn_about(
+                Warning::CastQual,
+                location,
+                "to be safe all intermediate pointers in this cast must be 'const'",
+            );
+        }
+    }
+
     /// Checks a cast to a scalar type.
     pub(crate) fn check_cast(&self, value: Operand, ty: Type, location: Location) {
         let types = self.types();
@@ -19,10 +42,8 @@ impl Parser<'_> {
             }
         }
         let (Some(from), Some(to)) = (types.pointee(value.ty), types.pointee(ty)) else { return };
-        let discarded = types.qualifiers(from) - types.qualifiers(to) - Qualifiers::ATOMIC - Qualifiers::RESTRICT;
-        if self.wants(Warning::CastQual) && !discarded.is_empty() {
-            let message = format!("cast discards '{}' qualifier from pointer target type", discarded.text());
-            self.warn_about(Warning::CastQual, location, message);
+        if self.wants(Warning::CastQual) {
+            self.check_qualifiers_in_cast(from, to, location);
         }
         let are_objects = types.is_complete(from) && types.is_complete(to);
         if self.wants(Warning::CastAlign)

@@ -64,9 +64,9 @@ pub(super) struct Builder<'a, 't> {
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Watch {
     All,
-    /// In a block that declares variables, those after its first label.
+    /// In an arm of an `if`, or a block that declares variables, those after its first label.
     AfterLabel,
-    /// In an arm or a loop that control has just entered, those after its first statement.
+    /// In a loop that control has just entered, those after its first statement.
     AfterStatement,
     /// Within `if (0)`.
     Nothing,
@@ -241,7 +241,7 @@ impl<'a, 't> Builder<'a, 't> {
         for (last, (block, arm)) in last_statements.iter_mut().zip([(if_true, Some(then)), (if_false, otherwise)]) {
             self.start(block);
             self.last_statement = test;
-            let watch = if is_never_true && block == if_true { Watch::Nothing } else { Watch::AfterStatement };
+            let watch = if is_never_true && block == if_true { Watch::Nothing } else { Watch::AfterLabel };
             arm.into_iter().for_each(|arm| self.watching(watch, |this| this.statement(arm)));
             self.add_edge(join);
             *last = self.last_statement;
