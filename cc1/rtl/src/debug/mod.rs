@@ -29,6 +29,9 @@ pub(crate) use lines::Marker;
 use crate::output::{LocalLabel, Piece};
 use crate::{Address, Anchor, BlockId, FrameSlot, Insn, Reg};
 
+/// At an insn that stands for more others than this, no variable is known.
+const MOST_RIVALS: usize = 16;
+
 /// What a body remembers under `-g`.
 #[derive(Clone)]
 pub struct Tracking {
@@ -164,7 +167,11 @@ impl Tracking {
         self.definitions.forget(block, kept);
         for (kept, dropped) in kept.iter().zip(dropped) {
             let earlier = self.rivals.get(&dropped.first).cloned().unwrap_or_default();
-            self.rivals.entry(kept.first).or_default().extend(earlier.into_iter().chain([dropped.location]));
+            let rivals = self.rivals.entry(kept.first).or_default();
+            rivals.extend(earlier.into_iter().chain([dropped.location]));
+            if rivals.len() > MOST_RIVALS {
+                *rivals = vec![Location::UNKNOWN];
+            }
         }
     }
 }
