@@ -90,7 +90,7 @@ fn gcc_warnings(folder: &Path, source: &Path, flags: &str) -> Result<Option<Warn
 /// An error counts as a warning that nothing controls.
 fn warnings_in(output: &str) -> Warnings {
     static SHAPE: LazyLock<Regex> = LazyLock::new(|| {
-        Regex::new(r"^(?:\./)?([^ :]+:\d+):\d+: (?:warning|error): .*?(?:\[(-W[^\]=]*)=?\])?$")
+        Regex::new(r"^(?:\./)?([^ :]+:\d+)(?::\d+)?: (?:warning|error): .*?(?:\[(-W[^\]=]*)=?\])?$")
             .expect("the pattern is valid")
     });
     let found = output.lines().filter_map(|line| SHAPE.captures(line));
