@@ -37,6 +37,7 @@ pub const PIPELINE: &[Stage] = &[
     Stage::WholeUnit(unit("static-var",          Level(1),   "ipa-reference",            optimize::classify_variables)),
     Stage::WholeUnit(unit("switchconv",           Level(2),   "tree-switch-conversion",   optimize::convert_switches)),
     Stage::EachFunction(&[
+        gimple("recursion",         Speed(2),   "inline-functions",         optimize::inline_recursion),
         gimple("sra2",              Level(1),   "tree-sra",                 optimize::replace_scalars),
         gimple("ccp",               Level(1),   "tree-ccp",                 optimize::propagate_constants),
         gimple("fre3",              Optimizing, "tree-fre",                 optimize::eliminate_redundancies),

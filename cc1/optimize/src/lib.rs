@@ -32,7 +32,7 @@ pub use control::{
     thread::thread_jumps,
 };
 pub use ipa::call_graph::{CallGraph, leaves_first};
-pub use ipa::inline::inline_calls;
+pub use ipa::inline::{inline_calls, inline_recursion};
 pub use ipa::unreachable::remove_unreachable_symbols;
 pub use ipa::{constants::propagate_arguments, output_calls::simplify_output_calls, variables::classify_variables};
 pub use late::{

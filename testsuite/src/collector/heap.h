@@ -7,13 +7,16 @@
 typedef unsigned long word;
 typedef struct node *__attribute__((gc_ref)) ref;
 typedef word *__attribute__((gc_ref)) inner_ref;
+struct pair { ref first, second; };
 struct node {
-    ref left, right;
+    union {
+        struct { ref left, right; };
+        struct pair both;
+    };
     word data[16];
     /* Also keeps the end of the data inside the object. */
     struct node *copy;
 };
-struct pair { ref first, second; };
 struct labelled { ref object; word label; struct pair more; };
 
 #define PLAIN __attribute__((gc("none"), noinline))

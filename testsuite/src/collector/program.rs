@@ -52,6 +52,8 @@ const SIMPLE: &[&str] = &[
     "addressed = R; wrap(&addressed);",
     "pair = crossed((struct pair){R, pair.second});",
     "mixed.object = R; mixed = relabelled(mixed);",
+    "{ ref to = R; to->both = (struct pair){V->right, V}; }",
+    "{ struct pair both = R->both; V = both.first; V = R; V = both.second; }",
     "{ ref t = a; a = b; b = c; c = t; }",
     "{ ref t = F(R, R, N); V = t; }",
     "if (N % 8 == 0) return F(R, R, sum);",

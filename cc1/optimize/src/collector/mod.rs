@@ -28,6 +28,7 @@ use crate::ipa::references::references_in;
 pub fn prepare_references(function: &mut Function, context: &Context) -> bool {
     let has_references = function.flags.contains(FunctionFlags::HAS_REFERENCES);
     if has_references {
+        roots::drop_brief(function, &SafePoints::find(function, context.module));
         crate::replace_scalars(function, context);
         marks::keep_only_bases(function, context);
         marks::settle(function);
@@ -61,6 +62,13 @@ pub(crate) fn allows_inlining(caller: &Function, callee: &Function) -> bool {
     let is_forced = callee.flags.contains(FunctionFlags::ALWAYS_INLINE);
     match (caller.collection, callee.collection) {
         (None, None) => true,
+        // Nothing can move while it runs.
+        _ if !statements(callee)
+            .any(|value| matches!(callee[value].code, Code::Call(_) | Code::Root(_) | Code::SafePoint(_)))
+            && safe_points::back_edges(callee).is_empty() =>
+        {
+            true
+        }
         (Some(outer), Some(inner)) => outer.strategy == inner.strategy,
         (None, Some(_)) => is_forced && !callee.flags.contains(FunctionFlags::HAS_REFERENCES),
         // What has a loop may be the collector itself, whose calls must not count as safe points.

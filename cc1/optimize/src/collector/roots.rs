@@ -42,6 +42,41 @@ pub(super) fn keep_alive(function: &mut Function) {
     }
 }
 
+/// Frees an aggregate that is filled and then read with no safe point between, as most compound literals are.
+pub(super) fn drop_brief(function: &mut Function, points: &SafePoints) {
+    let mut uses = FxHashMap::<Slot, Vec<(Value, usize)>>::default();
+    for value in statements(function).filter(|&value| function[value].code != Code::Clobber) {
+        for (position, &operand) in function.operands(value).iter().enumerate() {
+            slot_of(function, operand)
+                .into_iter()
+                .for_each(|slot| uses.entry(slot).or_default().push((value, position)));
+        }
+    }
+    let mut needless = Vec::new();
+    for (slot, uses) in uses {
+        // Before the last `Root` there is only the clearing at entry.
+        let Some(last_root) = uses.iter().rposition(|it| matches!(function[it.0].code, Code::Root(_))) else {
+            continue;
+        };
+        let (declarations, accesses) = uses.split_at(last_root + 1);
+        let stretch = |value: Value| (function.block_of(value), points.next[value]);
+        let writes = |&&(value, position): &&(Value, usize)| {
+            position == 0 && matches!(function[value].code, Code::Store(_) | Code::CopyMemory(_) | Code::SetMemory(_))
+        };
+        let reads = |&(value, position): &(Value, usize)| {
+            matches!((function[value].code, position), (Code::Load(_), 0) | (Code::CopyMemory(_), 1))
+        };
+        if function.slots[slot].size > function.pointer_type.bytes().into()
+            && accesses.iter().all(|access| stretch(access.0) == stretch(accesses[0].0))
+            && accesses.iter().skip_while(writes).all(reads)
+        {
+            needless
+                .extend(declarations.iter().map(|it| it.0).filter(|&it| matches!(function[it].code, Code::Root(_))));
+        }
+    }
+    needless.into_iter().for_each(|root| function.remove(root));
+}
+
 /// Clears the roots that inlining or spilling has brought. The function's own are cleared already.
 pub(super) fn clear_at_entry(function: &mut Function, roots: &[Root]) {
     let early = function.statements(function.entry());

@@ -5,7 +5,8 @@ use cranelift_entity::EntityRef;
 use smallvec::SmallVec;
 use xgcc_gimple::*;
 
-use super::inline_cost::{Budget, can_inline};
+use super::inline_cost::{Budget, can_inline, is_worth_unrolling};
+use super::summary::Summary;
 use crate::transplant::Transplant;
 use crate::{CallGraph, Context, cleanup_cfg};
 
@@ -61,6 +62,25 @@ fn inline_forwarded_calls(function: &mut Function, graph: &CallGraph, context: &
             return;
         }
     }
+}
+
+/// Copies a small recursive function into itself once, which saves the calls at the bottom of the recursion.
+pub fn inline_recursion(function: &mut Function, context: &Context) -> bool {
+    let statements = function.blocks().flat_map(|block| function.statements(block));
+    let mut calls: Vec<Value> = statements.filter(|&value| function.callee(value) == Some(function.symbol)).collect();
+    if calls.is_empty() || !context.options.inline {
+        return false;
+    }
+    let summary = Summary::of(function);
+    if !is_worth_unrolling(function, &summary, calls.len()) {
+        return false;
+    }
+    let original = (function.clone(), summary);
+    calls.retain(|&call| can_inline(function, &function.calls[call_id(function, call)], &original, context));
+    calls.iter().rev().for_each(|&call| inline_call(function, call, &original.0, context));
+    cleanup_cfg::clean(function);
+    crate::collector::adopt_inlined_code(function);
+    !calls.is_empty()
 }
 
 /// The calls to inline, sorted. The most frequent have the first claim on the budget.

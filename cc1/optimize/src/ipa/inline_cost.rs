@@ -20,6 +20,8 @@ const GROWTH_LIMIT_IN_LOOP: u32 = 40;
 const LARGE_FUNCTION: u32 = 3000;
 /// A caller's frame may always reach this size, or ten times its own.
 const LARGE_FRAME_BYTES: u64 = 512;
+/// How much a function may grow by copies of itself.
+const GROWTH_LIMIT_FOR_RECURSION: u32 = 90;
 const COLD_FREQUENCY: f32 = 0.01;
 const LIKELY_FREQUENCY: f32 = 0.4;
 const LOOP_FREQUENCY: f32 = 2.0;
@@ -88,6 +90,13 @@ impl Budget {
         }
         is_admitted
     }
+}
+
+/// A function with slots would need them twice over at every depth.
+pub fn is_worth_unrolling(function: &Function, summary: &Summary, recursive_calls: usize) -> bool {
+    summary.size as usize * recursive_calls.max(2) <= GROWTH_LIMIT_FOR_RECURSION as usize
+        && summary.frame_bytes == 0
+        && !function.flags.contains(FunctionFlags::COLD)
 }
 
 fn repeated_limit(callee: &Function, summary: &Summary, frequency: f32, options: &Options) -> u32 {
