@@ -11,7 +11,7 @@ const ALWAYS: &str = "--param=ggc-min-expand=0 --param=ggc-min-heapsize=0";
 #[test]
 fn every_test_gives_the_same_assembly_with_collection_at_every_safe_point() {
     let (compiler, mut compared) = (Compiler::xgcc(XGCC), 0);
-    for case in Suite::Own.cases(&["-O1".into()]).unwrap() {
+    for case in Suite::Own.cases(&["-O1 -g".into()]).unwrap() {
         let plain = case.assembly(&compiler).unwrap();
         assert!(plain == case.assembly(&compiler.with_flags(ALWAYS)).unwrap(), "{}", case.title());
         compared += plain.1.len();
@@ -29,4 +29,13 @@ fn garbage_does_not_pile_up() {
         report.lines().find_map(|line| line.strip_prefix("peak")?.trim().parse::<usize>().ok()).unwrap()
     });
     assert!(often < never / 2, "{often} and {never}");
+}
+
+#[test]
+fn debug_information_keeps_the_types_of_what_is_folded_away() {
+    let source = "int f(void) { enum { LOCAL = 7 }; return LOCAL + sizeof((struct only_cast *)0); }\n";
+    let project = Project::with(&[("a.c", source)]);
+    let assembly = project.shell(&format!("xgcc -g {ALWAYS} -S -o - a.c"));
+    assert!(assembly.contains("LOCAL") && assembly.contains("only_cast"), "{assembly}");
+    assert_eq!(assembly, project.shell("xgcc -g -S -o - a.c"));
 }

@@ -35,12 +35,10 @@ impl Builder<'_> {
             (self.unit, self.subject.lines.sources, self.subject.options.keeps_unused_types);
         let enumerations = unit.types.enums().filter(|data| keeps_all || !sources.in_system_header(data.location));
         enumerations.for_each(|data| _ = self.describe_type(data.ty));
-        for expr in
-            unit.exprs.iter().filter(|expr| matches!(expr.kind, ExprKind::Convert(_)) && unit.types.is_pointer(expr.ty))
-        {
-            let is_new = !self.types.by_type.contains_key(&expr.ty) && !unit.types.is_variably_modified(expr.ty);
-            if is_new && !sources.in_system_header(sources.expansion_point(expr.location)) {
-                self.describe_type(expr.ty);
+        for &(ty, location) in &unit.pointer_casts {
+            let is_new = !self.types.by_type.contains_key(&ty) && !unit.types.is_variably_modified(ty);
+            if is_new && !sources.in_system_header(sources.expansion_point(location)) {
+                self.describe_type(ty);
             }
         }
         if keeps_all {

@@ -6,7 +6,7 @@ use std::ops::{Index, IndexMut};
 use cranelift_entity::{EntityRef, PrimaryMap};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use xgcc_gty::Gty;
-use xgcc_support::{Interner, LanguageOptions, Symbol, TargetFacts};
+use xgcc_support::{Interner, LanguageOptions, Location, Symbol, TargetFacts};
 
 use crate::*;
 
@@ -26,6 +26,8 @@ pub struct Unit {
     pub top_level: Vec<TopLevel>,
     /// The variables outside functions that live in registers.
     pub global_registers: Vec<Decl>,
+    /// Each cast to a pointer type. Debug information describes these types, even where the cast is folded away.
+    pub pointer_casts: Vec<(Type, Location)>,
     #[gty(table = Decl)]
     pub decls: PrimaryMap<Decl, DeclData>,
     /// A plain vector, so that a front end can drop nodes that it has just made and no longer needs.
@@ -147,6 +149,7 @@ impl Unit {
             options,
             top_level: Vec::new(),
             global_registers: Vec::new(),
+            pointer_casts: Vec::new(),
             decls: PrimaryMap::new(),
             exprs: Vec::new(),
             stmts: PrimaryMap::new(),

@@ -93,7 +93,9 @@ impl Parser<'_> {
 
     fn cast(&mut self, operand: Operand, ty: Type, location: Location) -> Operand {
         let ty = self.unit.types.unqualified(ty);
-        if self.types().is_void(ty) {
+        if self.types().is_pointer(ty) {
+            self.unit.pointer_casts.push((ty, location));
+        } else if self.types().is_void(ty) {
             let value = self.value(operand);
             return Operand::value(self.convert(value, ty), ty, value.constancy.max(Constancy::General), location);
         }

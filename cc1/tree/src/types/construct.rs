@@ -85,8 +85,9 @@ impl Types {
         types
     }
 
-    /// The predefined types must keep their indices.
-    pub(super) fn mark_predefined(&self, marker: &mut Marker) {
+    /// The predefined types stay, and so do all enumerations, whose constants a debugger knows after they are folded.
+    pub(super) fn mark_permanent(&self, marker: &mut Marker) {
+        self.enums.keys().for_each(|id| xgcc_gty::Gty::mark(&id, marker));
         self.types.keys().take_while(|ty| ty.predefined_name().is_some()).for_each(|ty| ty.mark(marker));
     }
 

@@ -200,7 +200,7 @@ struct TypeData {
 
 /// The table of all types.
 #[derive(Gty)]
-#[gty(mark = Self::mark_predefined, rebuild = Self::rebuild_indexes)]
+#[gty(mark = Self::mark_permanent, rebuild = Self::rebuild_indexes)]
 pub struct Types {
     #[gty(table = Type)]
     types: PrimaryMap<Type, TypeData>,
