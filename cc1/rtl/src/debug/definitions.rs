@@ -64,7 +64,10 @@ impl Definitions {
 
     pub(super) fn forget(&mut self, block: BlockId, insns: &[Insn]) {
         self.at_start.remove(&block);
-        insns.iter().for_each(|insn| drop(self.after.remove(&insn.first)));
+        insns
+            .iter()
+            .filter(|insn| !insn.pattern.operands.is_empty())
+            .for_each(|insn| drop(self.after.remove(&insn.first)));
     }
 }
 

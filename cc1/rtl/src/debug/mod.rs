@@ -27,7 +27,7 @@ pub use lines::LineTable;
 pub(crate) use lines::Marker;
 
 use crate::output::{LocalLabel, Piece};
-use crate::{Address, Anchor, BlockId, FrameSlot, Insn, Reg};
+use crate::{Address, Anchor, BlockId, CFI, FrameSlot, Insn, Reg};
 
 /// At an insn that stands for more others than this, no variable is known.
 const MOST_RIVALS: usize = 16;
@@ -165,7 +165,7 @@ impl Tracking {
     /// For when the insns at the start of `block` take the place of equal ones on another path.
     pub(crate) fn share(&mut self, block: BlockId, kept: &[Insn], dropped: &[Insn]) {
         self.definitions.forget(block, kept);
-        for (kept, dropped) in kept.iter().zip(dropped) {
+        for (kept, dropped) in kept.iter().zip(dropped).filter(|(kept, _)| !kept.is(&CFI)) {
             let earlier = self.rivals.get(&dropped.first).cloned().unwrap_or_default();
             let rivals = self.rivals.entry(kept.first).or_default();
             rivals.extend(earlier.into_iter().chain([dropped.location]));
