@@ -15,6 +15,8 @@ use crate::{Body, CFI, Context, Exit, Insn, Reg, RegSet};
 
 /// How many statements deep a value that is nowhere is worked out from its operands.
 const DEEPEST: u8 = 3;
+/// Each insn costs time for each part that is followed. Those beyond this many at once are unknown.
+const MOST_FOLLOWED: usize = 1000;
 
 pub(super) struct Locator<'a> {
     body: &'a Body,
@@ -162,6 +164,7 @@ impl<'a> Locator<'a> {
 
     /// Makes these the bindings.
     fn bind(&mut self, bindings: &[(Part, Term)], position: Position) {
+        let bindings = &bindings[..bindings.len().min(MOST_FOLLOWED)];
         if self.bound.iter().map(|bound| (bound.part, bound.term)).eq(bindings.iter().copied()) {
             return;
         }
