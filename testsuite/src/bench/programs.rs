@@ -125,7 +125,8 @@ pub const PROGRAMS: [Program; 10] = [
     Program {
         name: "expat",
         package: "expat",
-        prepare: "cmake -S expat -B build -DEXPAT_BUILD_DOCS=OFF -DEXPAT_BUILD_TESTS=OFF",
+        prepare: "cmake -S expat -B build -DEXPAT_BUILD_DOCS=OFF -DEXPAT_BUILD_TESTS=OFF \
+            && sed -i 's/^#define XML_DTD$/& 1/' build/expat_config.h",
         sources: "expat/lib/xml*.c expat/xmlwf/*.c",
         left_out: "xmltok_impl.c xmltok_ns.c ct.c unixfilemap.c win32filemap.c xmlmime.c",
         flags: "-DHAVE_EXPAT_CONFIG_H -Ibuild -Iexpat/lib",
@@ -137,7 +138,7 @@ pub const PROGRAMS: [Program; 10] = [
         prepare: "./configure",
         sources: "dc/*.c lib/number.c",
         left_out: "",
-        flags: "-DHAVE_CONFIG_H -I. -Ih",
+        flags: "-DHAVE_CONFIG_H -I. -Ih -Wno-implicit-function-declaration",
         workload: "./program -e '2500k 2v p 0k 3 60000^ p 1 1[d3R*r1+d6000>f]dsfx r p'",
     },
 ];
