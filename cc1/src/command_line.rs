@@ -91,7 +91,7 @@ pub struct Settings {
 }
 
 pub fn parse() -> (Result<Settings, String>, Diagnostics) {
-    let arguments = Arguments::parse();
+    let arguments = Arguments::parse_from(xgcc_support::Stage::Compiler.arguments());
     let diagnostics = arguments.diagnostics();
     (arguments.settings(), diagnostics)
 }

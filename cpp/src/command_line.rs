@@ -9,7 +9,7 @@ use std::process::ExitCode;
 use clap::builder::{OsStringValueParser, TypedValueParser};
 use clap::{ArgMatches, Args, CommandFactory, FromArgMatches, Parser, ValueEnum};
 use xgcc_support::decode::flag_text;
-use xgcc_support::{Diagnostic, Diagnostics, LanguageOptions, Location, SourceMap, TargetFacts, ice};
+use xgcc_support::{Diagnostic, Diagnostics, LanguageOptions, Location, SourceMap, Stage, TargetFacts, ice};
 
 use crate::output::dependencies::{self, RuleStyle};
 use crate::session::describe;
@@ -176,7 +176,7 @@ enum ListedHeaders {
 /// Runs the preprocessor as the process's arguments say.
 pub fn main() -> ExitCode {
     ice::install(PROGRAM);
-    let matches = Arguments::command().get_matches();
+    let matches = Arguments::command().get_matches_from(Stage::Preprocessor.arguments());
     let arguments = Arguments::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
     let mut diagnostics = arguments.dialect.diagnostics();
     diagnostics.options.inhibit_warnings |= arguments.dependencies.deps_only;

@@ -22,6 +22,7 @@ pub mod processor_model;
 mod processors;
 pub mod source_map;
 mod stack;
+mod stage_arguments;
 pub mod target;
 
 pub use allocator::OrExit;
@@ -38,4 +39,5 @@ pub use language::{LanguageOptions, Standard, Visibility};
 pub use name_index::NameIndex;
 pub use source_map::{Location, Position, SourceMap};
 pub use stack::deepen;
+pub use stage_arguments::Stage;
 pub use target::{Architecture, ByteOrder, Convention, FloatFormat, Layout, TargetFacts, VaListShape};
