@@ -39,6 +39,19 @@ fn saved_temporaries_are_inputs_in_their_turn() {
 }
 
 #[test]
+fn a_specs_file_for_gcc_brings_its_own_library() {
+    let specs = "%rename cpp_options old\n\n*cpp_options:\n-nostdinc -isystem own -isystem include%s %(old)\n\n\
+        *cc1:\n%(cc1_cpu) -std=c99 -D ANSWER=7 -isystemown\n\n*link_libgcc:\n-Lown -L .%s\n";
+    let source = "#include <stdio.h>\n#include <stddef.h>\n\
+        #if __has_include(<stdlib.h>) || __STDC_VERSION__ != 199901\n#error\n#endif\nint own = ANSWER + OWN;\n";
+    let project = Project::with(&[("gcc.specs", specs), ("main.c", source)]);
+    project.shell("mkdir own; echo '#define OWN 1' >own/stdio.h");
+    project.xgcc(&["-specs=gcc.specs", "-c", "main.c"], 0);
+    let commands = project.xgcc(&["-specs=gcc.specs", "-###", "main.o"], 0);
+    assert!(commands.contains(" -Lown ") && !commands.contains("-L/usr/lib"), "{commands}");
+}
+
+#[test]
 fn a_specs_file_adds_a_suffix_and_a_switch() {
     let specs = ".answer:\nsed -n %{seven:-e s/VALUE/7/} -e w%g.c %i\n\
                  xgcc-cpp %(cpp_options) %g.c -o %g.i\nxgcc-cc1 %(cc1_options) %g.i %(invoke_as)\n";
@@ -57,7 +70,8 @@ fn a_source_error_leaves_no_output_and_spares_the_other_sources() {
 #[test]
 fn a_dry_run_shows_the_commands_with_the_inputs_in_order() {
     let project = Project::with(&[("main.c", PROGRAM), ("last.o", "")]);
-    let commands = project.xgcc(&["-###", "-O2", "-fsched-spec-load", "main.c", "-lone", "-Wl,-x,-y", "last.o"], 0);
+    let commands =
+        project.xgcc(&["-###", "-O2", "-fsched-spec-load", "-R", "sched", "main.c", "-lone", "-Wl,-x,-y", "last.o"], 0);
     for part in ["xgcc-cpp --tokens", "xgcc-cc1", "xgcc-as", "-O2", ".o -lone -x -y last.o"] {
         assert!(commands.contains(part), "{part} in {commands}");
     }

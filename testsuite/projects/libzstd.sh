@@ -1,5 +1,7 @@
 package=libzstd
 
+configure() { :; }
+
 build() { make lib-release zstd-release; }
 
 check() {

@@ -276,6 +276,7 @@ pub const OPTIONS: &[OptionRow] = &[
             fvisibility-inlines-hidden no-integrated-cpp fcanonical-system-headers fno-canonical-system-headers \
             fcompare-debug fcompare-debug= fmem-report fno-stack-limit fextended-identifiers dA",
            "They concern GCC's own workings, or C++.").support(Ignored),
+    option("R", "Solaris's run path, which gcc passes to no linker here.").takes(JoinedOrSeparate).support(Ignored),
     option("dumpbase dumpbase-ext dumpdir", "Dumps are named after the output.").takes(Separate).support(Ignored),
     option("fdump-ipa- fopt-info fsave-optimization-record", "Reports on GCC's passes.")
         .takes(OptionallyJoined).support(Ignored),

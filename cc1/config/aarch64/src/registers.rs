@@ -45,6 +45,7 @@ pub fn named(name: &str) -> Option<Reg> {
         "sp" | "wsp" => return Some(SP),
         "fp" => return Some(FP),
         "lr" => return Some(LR),
+        _ if let Ok(number @ 0..64) = name.parse() => return Some(Reg::new(number)),
         _ => name.split_at_checked(1)?,
     };
     match (letter, digits.parse::<usize>().ok()?) {

@@ -50,5 +50,6 @@ pub fn named(name: &str) -> Option<Reg> {
         Some(first + name.strip_prefix(letter)?.parse().ok().filter(|&number: &usize| number < 32)?)
     };
     let by_name = || REGISTERS.names.iter().position(|known| *known == if name == "fp" { "s0" } else { name });
-    numbered('x', 0).or(numbered('f', FT0.number())).or_else(by_name).map(Reg::new)
+    let by_number = name.parse().ok().filter(|&number| number < 64);
+    by_number.or(numbered('x', 0)).or(numbered('f', FT0.number())).or_else(by_name).map(Reg::new)
 }

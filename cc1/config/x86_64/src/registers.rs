@@ -60,6 +60,9 @@ pub const fn sse(number: usize) -> Reg {
 
 pub fn named(name: &str) -> Option<Reg> {
     let name = name.trim_start_matches(['%', '#']);
+    if let Ok(number) = name.parse() {
+        return numbered(number);
+    }
     // The MMX registers are the x87 ones, and the wider vector registers hold the SSE ones.
     let name = match name.split_once("mm") {
         Some(("", _)) => "st",
@@ -69,4 +72,17 @@ pub fn named(name: &str) -> Option<Reg> {
     };
     let lists = GENERAL_NAMES.iter().map(|names| &names[..]).chain([&SECOND_BYTE_NAMES[..], REGISTERS.names]);
     lists.filter_map(|names| names.iter().position(|known| *known == name)).map(Reg::new).next()
+}
+
+/// The register that gcc takes a number in place of a name for.
+fn numbered(number: usize) -> Option<Reg> {
+    let after = |first: Reg, start: usize| Reg::new(first.number() + number - start);
+    Some(match number {
+        0..8 => [AX, DX, CX, BX, SI, DI, BP, SP][number],
+        8..16 => after(ST0, 8),
+        20..28 => after(XMM0, 20),
+        36..44 => after(R8, 36),
+        44..52 => after(XMM0, 44 - 8),
+        _ => return None,
+    })
 }
