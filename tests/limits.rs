@@ -59,6 +59,8 @@ fn huge_expansions_are_refused() {
     );
     assert_refused("a.c", &format!("#define f(x) x\n{}", nest("f(", "1", ")")), "limit of 67108864 tokens");
     assert_refused("a.s", ".rept 1 << 40\nnop\n.endr", "256 MiB");
+    assert_refused("a.s", &format!(".macro m a\nm {}\n.endm\nm x", "\\a".repeat(100)), "256 MiB");
+    assert_refused("a.s", ".set r, %rax\n.rept 99\n.set r, %rax r r\n.endr\nnot r", "Error");
     assert_refused("a.s", ".macro m\nm\nm\n.endm\nm", "deeper than 200");
     let sums = doubling(|new, old| format!("a{old} = a{new} + a{new}"));
     assert_refused("a.s", &(sums + "a60 = 1\n.long a0"), "more than 100000 definitions");

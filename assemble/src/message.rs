@@ -4,6 +4,10 @@ use std::borrow::Cow;
 
 /// After this many errors the rest are not worth reading.
 const MOST_ERRORS: usize = 1000;
+/// In bytes. A message may quote a statement of any length.
+const LONGEST_MESSAGE: usize = 4096;
+/// After so many bytes of messages, warnings are dropped.
+const MOST_TEXT: usize = 1 << 24;
 
 /// Why a statement cannot be assembled. It is one pointer wide, so that success stays cheap to return.
 #[derive(Debug)]
@@ -75,6 +79,9 @@ impl Messages {
         if self.text.is_empty() {
             self.text = format!("{file}: Assembler messages:\n");
         }
-        self.text += &format!("{file}:{}: {label}: {message}\n", line.number);
+        let message = &message[..message.floor_char_boundary(LONGEST_MESSAGE)];
+        if self.text.len() < MOST_TEXT || label == "Error" {
+            self.text += &format!("{file}:{}: {label}: {message}\n", line.number);
+        }
     }
 }

@@ -60,10 +60,12 @@ impl Macros {
         self.leaving.is_some()
     }
 
-    /// `body` with each parameter replaced by its value.
+    /// `body` with each parameter replaced by its value. It is cut short once it is too long to be read.
     fn substitute(&self, mut body: &[u8], parameters: &[Parameter]) -> Vec<u8> {
         let mut text = Vec::with_capacity(body.len());
-        while let [first, after_first @ ..] = body {
+        while let [first, after_first @ ..] = body
+            && self.expanded_bytes + text.len() <= MOST_EXPANDED_BYTES
+        {
             let is_marked = *first == b'\\' || self.is_alternate && *first == b'&';
             let word = if is_marked { after_first } else { body };
             let length = word.iter().take_while(|&&byte| is_name_byte(byte)).count();

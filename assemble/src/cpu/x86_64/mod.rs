@@ -95,7 +95,9 @@ impl Cpu for X86_64 {
 
     fn is_register(&self, assembler: &Assembler, text: &[u8]) -> bool {
         let is_bare = || assembler.cpu_state.x86_64.uses_intel_syntax && register::Register::named(text).is_some();
-        text.starts_with(b"%") || is_bare()
+        let is_word =
+            |name: &[u8]| name.iter().all(u8::is_ascii_alphanumeric) || matches!(name, [b's', b't', b'(', _, b')']);
+        text.strip_prefix(b"%").is_some_and(|name| is_word(name.trim_ascii())) || is_bare()
     }
 
     fn branch_size(&self, form: u32, distance: Option<i64>) -> u64 {
