@@ -54,8 +54,20 @@ __attribute__((noipa)) void escapes(int first, struct pair second)
     sink = 0;
 }
 
+__attribute__((noipa)) void overwritten(int seed)
+{
+    int counted = 1;
+    use(&counted);
+    counted = 2;
+    sink = seed; // @behind
+    counted = 3;
+    use(&counted);
+    sink = 0; // @current
+}
+
 int main(void)
 {
+    overwritten(5);
     escapes(3, (struct pair){4, 0.5});
     arrays(2, 3);
     values(7, (struct large){{1, [8] = 9}}, 1.25f);
@@ -63,6 +75,15 @@ int main(void)
 }
 
 /*
+(gdb) break @behind
+(gdb) break @current
+(gdb) continue
+(gdb) print counted
+-O0 = 2
+-O2 = <optimized out>
+(gdb) continue
+(gdb) print counted
+= 3
 (gdb) break escapes
 (gdb) break @escaped
 (gdb) continue

@@ -10,6 +10,7 @@
 
 mod copy;
 mod flow;
+mod lag;
 mod notes;
 mod terms;
 mod timeline;

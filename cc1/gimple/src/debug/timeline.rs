@@ -65,6 +65,7 @@ impl Function {
     pub fn freeze_notes(&mut self) {
         let Some(mut debug) = self.debug.take_if(|debug| !debug.notes.is_empty()) else { return };
         let (order, mut locations) = (self.reverse_postorder(), Vec::new());
+        self.follow_lagging_variables(&mut debug, self.first_insertion_point(order[0]));
         let mut timeline = Timeline { first_site: debug.sites.len(), ..Timeline::default() };
         let mut flow = Flow::solve(self, &mut debug, &order);
         for &block in &order {

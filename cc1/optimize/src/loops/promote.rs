@@ -11,6 +11,7 @@ use xgcc_gimple::*;
 use super::Nest;
 use crate::Context;
 use crate::analysis::alias::{Aliases, Base, Object, Reference};
+use crate::memory::remove_displaced;
 use crate::ssa_update::SsaUpdater;
 
 /// The most pairs of a location and a memory statement that are looked at in one loop.
@@ -250,7 +251,7 @@ impl<'a> Promoter<'a> {
         roles
             .iter()
             .filter(|&&(_, role)| role == Role::Store && !exits.is_empty())
-            .for_each(|(touch, _)| function.remove(touch.statement));
+            .for_each(|(touch, _)| remove_displaced(function, touch.statement));
     }
 }
 

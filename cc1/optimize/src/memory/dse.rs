@@ -23,7 +23,7 @@ pub fn eliminate_dead_stores(function: &mut Function, context: &Context) -> bool
         if Reference::written_by(function, write)
             .is_some_and(|reference| is_dead(function, &aliases, write, &reference))
         {
-            function.remove(write);
+            super::remove_displaced(function, write);
             changed = true;
         }
     }

@@ -137,5 +137,5 @@ fn replace_parts(function: &mut Function, parts: &[Store], emit: impl FnOnce(&mu
     let (base, access) =
         (function.operand(parts[0].statement, 0), Access { alias_set: AliasSet::ANY, ..parts[0].access });
     emit(&mut Builder::before(function, last_of(parts)), base, access);
-    parts.iter().for_each(|part| function.remove(part.statement));
+    parts.iter().for_each(|part| super::remove_displaced(function, part.statement));
 }

@@ -135,7 +135,10 @@ impl<'a> Packer<'a> {
             lost.into_iter()
                 .for_each(|(value, count)| use_counts[value] = (i64::from(use_counts[value]) - count) as u32);
         }
-        if pays { dead } else { made }.into_iter().for_each(|value| function.remove(value));
+        match pays {
+            true => dead.into_iter().for_each(|value| crate::memory::remove_displaced(function, value)),
+            false => made.into_iter().for_each(|value| function.remove(value)),
+        }
         pays
     }
 
