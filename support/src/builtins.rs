@@ -51,6 +51,8 @@ bitflags::bitflags! {
         const RETURNS_TWICE = 1 << 18;
         /// Known only on the targets for which [`Builtin::instruction`] gives something.
         const INSTRUCTION = 1 << 19;
+        /// Reads or writes a stream, so that its thread can be cancelled in it.
+        const STREAM = 1 << 20;
     }
 }
 
@@ -284,7 +286,7 @@ builtins! {
     [LIBRARY PREFIXED] "char* (const char*, const char*, int)": Dcgettext "dcgettext";
     [LIBRARY PREFIXED] "size (char*, size, const char*, const void*)": Strftime "strftime";
     [LIBRARY PREFIXED] "long (char*, size, const char*, ...)": Strfmon "strfmon";
-    [LIBRARY PREFIXED] "int (int, void*)": PutcUnlocked "putc_unlocked";
+    [LIBRARY STREAM PREFIXED] "int (int, void*)": PutcUnlocked "putc_unlocked";
     [LIBRARY PREFIXED] "int (unsigned)": Iswalnum "iswalnum", Iswalpha "iswalpha", Iswblank "iswblank",
         Iswcntrl "iswcntrl", Iswdigit "iswdigit", Iswgraph "iswgraph", Iswlower "iswlower", Iswprint "iswprint",
         Iswpunct "iswpunct", Iswspace "iswspace", Iswupper "iswupper", Iswxdigit "iswxdigit";
@@ -328,30 +330,30 @@ builtins! {
     [LIBRARY C99 PURE] "int (int)": Isblank "isblank";
     [LIBRARY GNU CONST] "int (int)": Isascii "isascii", Toascii "toascii";
     // <stdio.h>. A stream is any pointer.
-    [LIBRARY] "int (const char*, ...)": Printf "printf", Scanf "scanf";
-    [LIBRARY] "int (void*, const char*, ...)": Fprintf "fprintf", Fscanf "fscanf";
+    [LIBRARY STREAM] "int (const char*, ...)": Printf "printf", Scanf "scanf";
+    [LIBRARY STREAM] "int (void*, const char*, ...)": Fprintf "fprintf", Fscanf "fscanf";
     [LIBRARY] "int (char*, const char*, ...)": Sprintf "sprintf";
     [LIBRARY] "int (const char*, const char*, ...)": Sscanf "sscanf";
     [LIBRARY C99] "int (char*, size, const char*, ...)": Snprintf "snprintf";
-    [LIBRARY] "int (const char*, va_list)": Vprintf "vprintf";
-    [LIBRARY] "int (void*, const char*, va_list)": Vfprintf "vfprintf";
+    [LIBRARY STREAM] "int (const char*, va_list)": Vprintf "vprintf";
+    [LIBRARY STREAM] "int (void*, const char*, va_list)": Vfprintf "vfprintf";
     [LIBRARY] "int (char*, const char*, va_list)": Vsprintf "vsprintf";
     [LIBRARY C99] "int (char*, size, const char*, va_list)": Vsnprintf "vsnprintf";
-    [LIBRARY C99] "int (const char*, va_list)": Vscanf "vscanf";
-    [LIBRARY C99] "int (void*, const char*, va_list)": Vfscanf "vfscanf";
+    [LIBRARY STREAM C99] "int (const char*, va_list)": Vscanf "vscanf";
+    [LIBRARY STREAM C99] "int (void*, const char*, va_list)": Vfscanf "vfscanf";
     [LIBRARY C99] "int (const char*, const char*, va_list)": Vsscanf "vsscanf";
-    [LIBRARY] "int (int)": Putchar "putchar";
-    [LIBRARY] "int (const char*)": Puts "puts";
-    [LIBRARY] "int (int, void*)": Putc "putc", Fputc "fputc";
-    [LIBRARY] "int (const char*, void*)": Fputs "fputs";
-    [LIBRARY] "size (const void*, size, size, void*)": Fwrite "fwrite";
-    [LIBRARY GNU] "int (const char*, ...)": PrintfUnlocked "printf_unlocked";
-    [LIBRARY GNU] "int (void*, const char*, ...)": FprintfUnlocked "fprintf_unlocked";
-    [LIBRARY GNU] "int (const char*)": PutsUnlocked "puts_unlocked";
-    [LIBRARY GNU] "int (int)": PutcharUnlocked "putchar_unlocked";
-    [LIBRARY GNU] "int (int, void*)": FputcUnlocked "fputc_unlocked";
-    [LIBRARY GNU] "int (const char*, void*)": FputsUnlocked "fputs_unlocked";
-    [LIBRARY GNU] "size (const void*, size, size, void*)": FwriteUnlocked "fwrite_unlocked";
+    [LIBRARY STREAM] "int (int)": Putchar "putchar";
+    [LIBRARY STREAM] "int (const char*)": Puts "puts";
+    [LIBRARY STREAM] "int (int, void*)": Putc "putc", Fputc "fputc";
+    [LIBRARY STREAM] "int (const char*, void*)": Fputs "fputs";
+    [LIBRARY STREAM] "size (const void*, size, size, void*)": Fwrite "fwrite";
+    [LIBRARY STREAM GNU] "int (const char*, ...)": PrintfUnlocked "printf_unlocked";
+    [LIBRARY STREAM GNU] "int (void*, const char*, ...)": FprintfUnlocked "fprintf_unlocked";
+    [LIBRARY STREAM GNU] "int (const char*)": PutsUnlocked "puts_unlocked";
+    [LIBRARY STREAM GNU] "int (int)": PutcharUnlocked "putchar_unlocked";
+    [LIBRARY STREAM GNU] "int (int, void*)": FputcUnlocked "fputc_unlocked";
+    [LIBRARY STREAM GNU] "int (const char*, void*)": FputsUnlocked "fputs_unlocked";
+    [LIBRARY STREAM GNU] "size (const void*, size, size, void*)": FwriteUnlocked "fwrite_unlocked";
     // The checking functions behind `_FORTIFY_SOURCE`
     [LIBRARY GNU] "void* (void*, const void*, size, size)": MemcpyChk "__memcpy_chk", MemmoveChk "__memmove_chk",
         MempcpyChk "__mempcpy_chk";
@@ -360,12 +362,12 @@ builtins! {
         StrcatChk "__strcat_chk";
     [LIBRARY GNU] "char* (char*, const char*, size, size)": StrncpyChk "__strncpy_chk", StpncpyChk "__stpncpy_chk",
         StrncatChk "__strncat_chk";
-    [LIBRARY GNU] "int (int, const char*, ...)": PrintfChk "__printf_chk";
-    [LIBRARY GNU] "int (void*, int, const char*, ...)": FprintfChk "__fprintf_chk";
+    [LIBRARY STREAM GNU] "int (int, const char*, ...)": PrintfChk "__printf_chk";
+    [LIBRARY STREAM GNU] "int (void*, int, const char*, ...)": FprintfChk "__fprintf_chk";
     [LIBRARY GNU] "int (char*, int, size, const char*, ...)": SprintfChk "__sprintf_chk";
     [LIBRARY GNU] "int (char*, size, int, size, const char*, ...)": SnprintfChk "__snprintf_chk";
-    [LIBRARY GNU] "int (int, const char*, va_list)": VprintfChk "__vprintf_chk";
-    [LIBRARY GNU] "int (void*, int, const char*, va_list)": VfprintfChk "__vfprintf_chk";
+    [LIBRARY STREAM GNU] "int (int, const char*, va_list)": VprintfChk "__vprintf_chk";
+    [LIBRARY STREAM GNU] "int (void*, int, const char*, va_list)": VfprintfChk "__vfprintf_chk";
     [LIBRARY GNU] "int (char*, int, size, const char*, va_list)": VsprintfChk "__vsprintf_chk";
     [LIBRARY GNU] "int (char*, size, int, size, const char*, va_list)": VsnprintfChk "__vsnprintf_chk";
     // <math.h>. Those that may set `errno` are not `CONST`.

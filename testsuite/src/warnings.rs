@@ -5,12 +5,12 @@
 
 use crate::bench;
 use crate::case::Compiler;
-use crate::{corpus, process};
+use crate::{corpus, process, projects};
 use anyhow::Result;
 use regex_lite::Regex;
 use std::collections::{BTreeMap, BTreeSet};
 use std::hash::{DefaultHasher, Hash, Hasher};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::LazyLock;
 use std::time::Duration;
 
@@ -21,6 +21,9 @@ const TIME_LIMIT: Duration = Duration::from_secs(600);
 pub struct Options {
     /// The files to compile, from the current folder [default: the benchmark's programs]
     sources: Vec<PathBuf>,
+    /// Take the files of this project, with the flags that its build gives them
+    #[arg(long, value_delimiter = ',')]
+    project: Vec<String>,
     /// Flags for both compilers
     #[arg(long, allow_hyphen_values = true, default_value = "-Wall -Wextra")]
     flags: String,
@@ -29,23 +32,35 @@ pub struct Options {
 /// The flag of a warning, and its file and line.
 type Warnings = BTreeSet<(String, String)>;
 
+/// One compilation.
+pub struct Unit {
+    pub folder: PathBuf,
+    pub source: PathBuf,
+    pub flags: Vec<String>,
+}
+
 /// Prints the differences and a table. Returns whether gcc gives every warning that we do.
 pub fn run(compiler: &Compiler, options: &Options) -> Result<bool> {
-    let units = match options.sources.is_empty() {
-        true => bench::all_sources()?,
-        false => options
-            .sources
-            .iter()
-            .map(|source| Ok((std::env::current_dir()?, source.clone(), "")))
-            .collect::<Result<_>>()?,
-    };
+    let folder = std::env::current_dir()?;
+    let unit = |source: &PathBuf| Unit { folder: folder.clone(), source: source.clone(), flags: Vec::new() };
+    let mut units: Vec<_> = options.sources.iter().map(unit).collect();
+    for name in &options.project {
+        units.extend(projects::compilations(name, compiler)?);
+    }
+    if units.is_empty() {
+        units.extend(bench::all_sources()?.into_iter().map(|(folder, source, flags)| Unit {
+            folder,
+            source,
+            flags: flags.split_whitespace().map(String::from).collect(),
+        }));
+    }
     let (mut shared, mut missed, mut surplus) = (Warnings::new(), Warnings::new(), Warnings::new());
-    for (folder, source, flags) in &units {
-        let flags = format!("{flags} {}", options.flags);
-        let Some(theirs) = gcc_warnings(folder, source, &flags)? else { continue };
-        let ours = warnings_in(&compile(compiler, folder, source, &format!("{flags} -fsyntax-only"))?.output);
+    for unit in &units {
+        let flags = &options.flags;
+        let Some(theirs) = gcc_warnings(unit, flags)? else { continue };
+        let ours = warnings_in(&compile(compiler, unit, &format!("{flags} -fsyntax-only"))?.output);
         if !ours.is_subset(&theirs) {
-            let optimized = gcc_warnings(folder, source, &format!("{flags} -O2"))?.unwrap_or_default();
+            let optimized = gcc_warnings(unit, &format!("{flags} -O2"))?.unwrap_or_default();
             surplus.extend(ours.difference(&theirs).filter(|each| !optimized.contains(each)).cloned());
         }
         shared.extend(ours.intersection(&theirs).cloned());
@@ -67,21 +82,26 @@ pub fn run(compiler: &Compiler, options: &Options) -> Result<bool> {
     Ok(surplus.is_empty())
 }
 
-fn compile(compiler: &Compiler, folder: &Path, source: &Path, flags: &str) -> Result<process::Finished> {
-    let mut command = compiler.with_flags(flags).command();
-    command.args(["-fno-diagnostics-show-caret", "-S", "-o", "/dev/null"]).arg(source).current_dir(folder);
-    process::run(&mut command, TIME_LIMIT)
+fn compile(compiler: &Compiler, unit: &Unit, flags: &str) -> Result<process::Finished> {
+    let mut command = compiler.command();
+    command.args(&unit.flags).args(flags.split_whitespace()).args([
+        "-fno-diagnostics-show-caret",
+        "-S",
+        "-o",
+        "/dev/null",
+    ]);
+    process::run(command.arg(&unit.source).current_dir(&unit.folder), TIME_LIMIT)
 }
 
 /// None if gcc cannot compile the file.
-fn gcc_warnings(folder: &Path, source: &Path, flags: &str) -> Result<Option<Warnings>> {
+fn gcc_warnings(unit: &Unit, flags: &str) -> Result<Option<Warnings>> {
     let mut hasher = DefaultHasher::new();
-    (folder, std::fs::read(folder.join(source))?, source, flags).hash(&mut hasher);
+    (&unit.folder, std::fs::read(unit.folder.join(&unit.source))?, &unit.source, &unit.flags, flags).hash(&mut hasher);
     let cache = corpus::directory()?.join("gcc-warnings");
     let path = cache.join(format!("{:016x}", hasher.finish()));
     if !path.exists() {
         std::fs::create_dir_all(&cache)?;
-        std::fs::write(&path, compile(&Compiler::gcc(), folder, source, flags)?.output)?;
+        std::fs::write(&path, compile(&Compiler::gcc(), unit, flags)?.output)?;
     }
     let output = std::fs::read_to_string(path)?;
     Ok((!output.contains(" error: ")).then(|| warnings_in(&output)))

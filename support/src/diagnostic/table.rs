@@ -39,6 +39,9 @@ impl Warning {
         let has_levels = matches!(
             self,
             Format
+                | FormatOverflow
+                | FormatTruncation
+                | DanglingPointer
                 | ImplicitFallthrough
                 | ArrayParameter
                 | UnusedConstVariable
@@ -89,12 +92,13 @@ warnings! {
 
     [All]: Address "address", ArrayBounds "array-bounds", ArrayCompare "array-compare",
         ArrayParameter "array-parameter", BoolCompare "bool-compare", BoolOperation "bool-operation",
-        CharSubscripts "char-subscripts", Comment "comment",
+        CharSubscripts "char-subscripts", Comment "comment", DanglingPointer "dangling-pointer",
         DuplicateDeclSpecifier "duplicate-decl-specifier", EnumCompare "enum-compare", Format "format",
         FrameAddress "frame-address", Implicit "implicit", InfiniteRecursion "infinite-recursion",
         IntInBoolContext "int-in-bool-context", LogicalNotParentheses "logical-not-parentheses",
         MemsetEltSize "memset-elt-size", MemsetTransposedArgs "memset-transposed-args",
-        MisleadingIndentation "misleading-indentation", MissingBraces "missing-braces",
+        MisleadingIndentation "misleading-indentation", MissingAttributes "missing-attributes",
+        MissingBraces "missing-braces",
         MultistatementMacros "multistatement-macros", NonnullCompare "nonnull-compare", Parentheses "parentheses",
         Restrict "restrict", ReturnType "return-type", SequencePoint "sequence-point",
         SizeofArrayDiv "sizeof-array-div", SizeofPointerDiv "sizeof-pointer-div",
@@ -112,7 +116,7 @@ warnings! {
         UnusedVariable "unused-variable";
     [UnusedVariable]: UnusedConstVariable "unused-const-variable";
     [Format]: FormatContainsNul "format-contains-nul", FormatExtraArgs "format-extra-args",
-         FormatZeroLength "format-zero-length";
+        FormatOverflow "format-overflow", FormatTruncation "format-truncation", FormatZeroLength "format-zero-length";
     // These need `-Wformat=2`.
     [Format]: FormatNonliteral "format-nonliteral", FormatSecurity "format-security", FormatY2k "format-y2k";
 

@@ -2,19 +2,21 @@
 //!
 //! Each has a recipe in `testsuite/projects/`. gcc's results are cached, and it runs the tests only if one of ours fails.
 
+mod compilations;
 mod recipe;
 
 use crate::case::Compiler;
 use crate::corpus;
 use crate::platform::Platform;
 use anyhow::Result;
+pub use compilations::compilations;
 use recipe::{Build, Recipe, Step};
 use std::collections::BTreeSet;
 use std::fs;
 use std::path::PathBuf;
 
 /// The options of `projects`.
-#[derive(clap::Args)]
+#[derive(clap::Args, Default)]
 pub struct Options {
     /// The names of recipes [default: all]
     projects: Vec<String>,

@@ -19,3 +19,11 @@ int unannounced(int count) /* { dg-warning "no previous prototype" } */
   int last = sized[0]; /* { dg-warning "mixed declarations" } */
   { int count = last; return count; } /* { dg-warning "shadows a parameter" } */
 }
+
+__attribute__((cold, nothrow)) void aliased(void);
+void aliased(void) {}
+void plain_alias(void) __attribute__((alias("aliased"))); /* { dg-warning "lacks attributes .*'cold', 'nothrow'" } */
+void full_alias(void) __attribute__((alias("aliased"), copy(aliased)));
+
+struct nest { struct { int a; } inner; } all_zero = {0};
+struct nest several[2] = {{0}}; /* { dg-warning "missing braces" } */

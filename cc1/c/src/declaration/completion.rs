@@ -186,6 +186,9 @@ impl Parser<'_> {
                     self.error(location, format!("{name} is part of an alias cycle"))
                 }
                 Some(target) => {
+                    if !is_ifunc {
+                        self.check_alias_attributes(decl, target);
+                    }
                     self.unit[target].flags |= DeclFlags::REFERENCED | DeclFlags::ADDRESS_TAKEN;
                     self.add_attribute(
                         decl,

@@ -23,6 +23,7 @@ pub(super) struct Style {
 pub(super) struct Braces {
     /// They hold `0` or nothing, which is the idiom for clearing anything.
     are_universal: bool,
+    depth: u32,
     /// They or those around them have had a designator.
     have_designator: bool,
     elements: u32,
@@ -32,7 +33,7 @@ pub(super) struct Braces {
 
 impl Style {
     pub fn note_omitted_braces(&mut self) {
-        self.omits_braces |= !self.braces.are_universal;
+        self.omits_braces |= !self.braces.are_universal || self.braces.depth > 1;
     }
 }
 
@@ -52,6 +53,7 @@ impl Parser<'_> {
         let is_zero = is_zero
             || first.kind == TokenKind::Identifier
                 && matches!(self.scopes.lookup(first.spelling), Some(Meaning::Enumerator(value, ..)) if value.get() == 0);
+        style.braces.depth += 1;
         (style.braces.elements, style.braces.end_in_zero) = (0, false);
         style.braces.are_universal = first.kind == TokenKind::RightBrace || (is_zero && is_last(2)) || is_null;
         outer
@@ -74,7 +76,7 @@ impl Parser<'_> {
 
     /// After a `}`.
     pub(super) fn leave_braces(&self, style: &mut Style, outer: Braces, cursor: &mut Cursor) {
-        let Braces { are_universal, have_designator, elements, end_in_zero } =
+        let Braces { are_universal, have_designator, elements, end_in_zero, .. } =
             std::mem::replace(&mut style.braces, outer);
         let are_universal = are_universal || (elements == 1 && end_in_zero);
         if !self.wants(Warning::MissingFieldInitializers) || are_universal || have_designator {

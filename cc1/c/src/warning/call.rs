@@ -34,6 +34,7 @@ impl Parser<'_> {
             self.check_size_argument(found.builtin, arguments);
             self.check_memset(found.builtin, arguments, call.location);
             self.check_object_bounds(found.builtin, arguments, call);
+            self.check_formatted_size(found.builtin, arguments, call);
         }
     }
 

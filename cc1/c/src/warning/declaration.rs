@@ -1,10 +1,22 @@
 //! Declarations that hide others, disagree with earlier ones, or lack a prototype.
 
-use xgcc_support::Diagnostic;
+use xgcc_support::{BuiltinFlags, Diagnostic};
 
 use crate::declaration::Traits;
 use crate::prelude::*;
 use crate::scope::Meaning;
+
+/// The attributes of a function that help its callers.
+const PROMISES: [(DeclFlags, &str); 8] = [
+    (DeclFlags::COLD, "cold"),
+    (DeclFlags::CONST, "const"),
+    (DeclFlags::HOT, "hot"),
+    (DeclFlags::LEAF, "leaf"),
+    (DeclFlags::MALLOC, "malloc"),
+    (DeclFlags::NORETURN, "noreturn"),
+    (DeclFlags::NOTHROW, "nothrow"),
+    (DeclFlags::PURE, "pure"),
+];
 
 /// How a parameter that is a pointer was written.
 #[derive(Clone, Copy, Default, PartialEq, Eq, Gty)]
@@ -132,6 +144,27 @@ impl Parser<'_> {
                 }));
             }
         }
+    }
+
+    /// An alias should promise its callers all that its target does.
+    pub(crate) fn check_alias_attributes(&self, alias: Decl, target: Decl) {
+        let missing = self.promises_of(target) - self.promises_of(alias);
+        let names: Vec<_> =
+            PROMISES.iter().filter(|(flag, _)| missing.contains(*flag)).map(|(_, name)| *name).collect();
+        if !names.is_empty() && !self.has_trait(alias, Traits::WEAK_REFERENCE) {
+            let [alias_name, target_name] = [alias, target].map(|decl| self.quoted_decl(decl));
+            let message =
+                format!("{alias_name} lacks attributes of its target {target_name}: '{}'", names.join("', '"));
+            let warning = Diagnostic::warning(self.unit[alias].location, message);
+            let warning = warning.with_note(self.unit[target].location, "the target is declared here");
+            self.report(warning.with_option(Warning::MissingAttributes));
+        }
+    }
+
+    fn promises_of(&self, decl: Decl) -> DeclFlags {
+        let builtin = self.notes[decl].builtin.map(|found| found.builtin.flags());
+        let is_nothrow = builtin.is_some_and(|flags| !flags.contains(BuiltinFlags::STREAM));
+        self.unit[decl].flags | if is_nothrow { DeclFlags::NOTHROW } else { DeclFlags::empty() }
     }
 
     /// Checks a declaration of `old` that defines nothing.

@@ -1,10 +1,8 @@
 //! The events and the branches within expressions.
 
 use super::graph::{BlockId, Builder, Event};
+use super::lifetime::PointerEvent;
 use crate::prelude::*;
-
-/// So many freed pointers are remembered at a time.
-const MOST_FREED: usize = 16;
 
 impl Builder<'_, '_> {
     /// A variable that starts without a value is followed, unless something could give it one unseen.
@@ -19,6 +17,7 @@ impl Builder<'_, '_> {
                     self.follow(decl);
                 }
                 self.full_expression(value);
+                self.note_pointer_value(decl, Some(value));
             }
             Some(Initializer::Pieces(pieces)) => {
                 unit[pieces].iter().filter_map(|piece| piece.value.expr()).for_each(|value| self.evaluate(value))
@@ -99,11 +98,15 @@ impl Builder<'_, '_> {
             Decl(_) | Member { .. } | Index { .. } | Part { .. } => self.read(expr),
             Deref(pointer) => self.use_pointer(pointer),
             Address(place) => self.locate(place),
-            CompoundLiteral(decl) => self.define(decl),
+            CompoundLiteral(decl) => {
+                self.literals.push(decl);
+                self.define(decl)
+            }
             Convert(operand) if unit.types.is_void(unit[expr].ty) && !unit[operand].has_side_effects => {}
             Assign { target, value } => {
                 self.evaluate(value);
                 self.write(target);
+                self.note_assignment(target, value, unit[expr].location);
             }
             Modify { target, value, .. } => {
                 self.evaluate(value);
@@ -161,7 +164,10 @@ impl Builder<'_, '_> {
     }
 
     fn note_suspect(&mut self, expr: Expr) {
-        if !self.parser.flow.suspects.is_empty() && self.parser.flow.suspects.contains_key(&expr) {
+        if !self.parser.flow.suspects.is_empty()
+            && let Some(suspect) = self.parser.flow.suspects.get(&expr)
+            && (!suspect.is_excused_by_use || self.discarded == Some(expr))
+        {
             self.add(Event::Suspect(expr));
         }
     }
@@ -195,7 +201,7 @@ impl Builder<'_, '_> {
 
     fn note_write(&mut self, place: Expr) {
         let Some(decl) = self.parser.variable_of(place) else { return };
-        self.freed.retain(|freed| freed.0 != decl);
+        self.note_pointer_value(decl, None);
         if let Some(&variable) = self.followed.get(&decl) {
             self.add(Event::Write(variable));
         }
@@ -203,11 +209,8 @@ impl Builder<'_, '_> {
 
     /// Evaluates a value that, if it is a pointer, is dereferenced or passed on.
     fn use_pointer(&mut self, value: Expr) {
-        let (unit, pointer) = (&self.parser.unit, self.parser.unconverted(value));
         self.evaluate(value);
-        if let Some(&(_, freed_at)) = self.freed.iter().find(|freed| unit[pointer].kind == ExprKind::Decl(freed.0)) {
-            self.add(Event::UseAfterFree(pointer, freed_at));
-        }
+        self.note_use(value);
     }
 
     fn call(&mut self, call: Expr, callee: Expr, arguments: &[Expr]) {
@@ -221,13 +224,9 @@ impl Builder<'_, '_> {
         if direct == Some(self.function) {
             self.add(Event::SelfCall(location));
         }
-        if direct.and_then(|decl| unit[decl].function()?.builtin) == Some(Builtin::Free)
-            && let Some(ExprKind::Decl(pointer)) = arguments.first().map(|&first| unit[parser.unconverted(first)].kind)
-            && !unit[pointer].has_symbol()
-            && !unit[pointer].flags.intersects(DeclFlags::ADDRESS_TAKEN | DeclFlags::CAPTURED)
-        {
-            self.freed.truncate(MOST_FREED);
-            self.freed.push((pointer, location));
+        self.add_pointer_event(PointerEvent::Call);
+        if let (Some(Builtin::Free), &[pointer]) = (direct.and_then(|decl| unit[decl].function()?.builtin), arguments) {
+            self.note_free(pointer, location);
         }
         if flags.contains(DeclFlags::NORETURN) || (direct.is_none() && parser.is_noreturn_pointer(callee)) {
             self.add(Event::Leave);
@@ -239,6 +238,7 @@ impl Builder<'_, '_> {
         if !matches!(builtin, Builtin::ConstantP | Builtin::ObjectSize | Builtin::DynamicObjectSize) {
             self.parser.unit.for_each_operand(call, |operand| self.evaluate(operand));
         }
+        self.add_pointer_event(PointerEvent::Call);
         self.graph.has_hidden_edges |= builtin == Builtin::Setjmp;
         if builtin.flags().contains(xgcc_support::BuiltinFlags::NORETURN) {
             self.add(Event::Leave);

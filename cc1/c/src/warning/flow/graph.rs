@@ -5,6 +5,7 @@
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
+use super::lifetime::PointerEvent;
 use crate::prelude::*;
 
 pub(super) type BlockId = usize;
@@ -16,8 +17,7 @@ pub(super) enum Event {
     Write(usize),
     /// An expression that has a warning waiting for it is evaluated.
     Suspect(Expr),
-    /// A pointer is used, which was freed at the second place.
-    UseAfterFree(Expr, Location),
+    Pointer(PointerEvent),
     SelfCall(Location),
     /// Control passes from this statement into a `case`.
     FallThrough(Location, Label),
@@ -51,8 +51,11 @@ pub(super) struct Builder<'a, 't> {
     /// Where computed gotos lead.
     dispatch: BlockId,
     pub followed: FxHashMap<Decl, usize>,
-    /// The pointers that have been freed in the current block.
-    pub freed: Vec<(Decl, Location)>,
+    pub follows_pointers: bool,
+    /// The compound literals so far, without those in finished arms of an `if`.
+    pub literals: Vec<Decl>,
+    /// The expression of the current statement, whose value is not used.
+    pub discarded: Option<Expr>,
     /// The statement that control last passed through, unless it was a label of a `switch` or a `fallthrough`.
     last_statement: Option<Location>,
     /// That statement is an `if`, a loop or a `switch`.
@@ -87,7 +90,9 @@ impl<'a, 't> Builder<'a, 't> {
             labels,
             dispatch: 1,
             followed,
-            freed: Vec::new(),
+            follows_pointers: parser.wants(Warning::UseAfterFree) || parser.wants(Warning::DanglingPointer),
+            literals: Vec::new(),
+            discarded: None,
             last_statement: None,
             ends_in_branch: false,
             watch: Watch::All,
@@ -117,7 +122,6 @@ impl<'a, 't> Builder<'a, 't> {
     pub fn start(&mut self, block: BlockId) {
         self.graph.blocks[block].events = self.graph.events.len()..self.graph.events.len();
         self.current = block;
-        self.freed.clear();
     }
 
     pub fn fall_into(&mut self, block: BlockId) {
@@ -153,12 +157,14 @@ impl<'a, 't> Builder<'a, 't> {
                 self.last_statement = None
             }
             StmtKind::Block { statements, locals } if locals.is_empty() => self.statements(&unit[statements]),
-            StmtKind::Block { statements, .. } => {
+            StmtKind::Block { statements, locals } => {
                 self.watching(Watch::AfterLabel, |this| this.statements(&unit[statements]));
+                self.end_lifetimes(&unit[locals]);
                 self.last_statement = self.last_statement.map(|last| if self.ends_in_branch { location } else { last });
             }
             StmtKind::Evaluate(expr) if unit[expr].has_side_effects => {
                 (self.last_statement, self.ends_in_branch) = (Some(unit[expr].location), false);
+                self.discarded = Some(self.parser.unconverted(expr));
                 self.full_expression(expr);
             }
             StmtKind::Evaluate(_) | StmtKind::EnterCleanup(_) => {}
@@ -224,7 +230,10 @@ impl<'a, 't> Builder<'a, 't> {
                 self.add_edge(self.dispatch);
             }
             StmtKind::Return(value) => {
-                value.into_iter().for_each(|value| self.full_expression(value));
+                if let Some(value) = value {
+                    self.full_expression(value);
+                    self.note_use(value);
+                }
                 self.add(Event::Leave);
             }
             _ => self.add(Event::Leave),
@@ -242,7 +251,9 @@ impl<'a, 't> Builder<'a, 't> {
             self.start(block);
             self.last_statement = test;
             let watch = if is_never_true && block == if_true { Watch::Nothing } else { Watch::AfterLabel };
+            let first_literal = self.literals.len();
             arm.into_iter().for_each(|arm| self.watching(watch, |this| this.statement(arm)));
+            self.end_literals(first_literal);
             self.add_edge(join);
             *last = self.last_statement;
         }
@@ -299,6 +310,7 @@ impl<'a, 't> Builder<'a, 't> {
         let unit = &self.parser.unit;
         unit[asm.inputs].iter().for_each(|input| self.locate(input.value));
         unit[asm.outputs].iter().for_each(|output| self.write(output.value));
+        self.add_pointer_event(PointerEvent::Call);
         unit[asm.labels].iter().for_each(|&label| self.add_edge_to(label));
         let next = self.new_block();
         self.fall_into(next);

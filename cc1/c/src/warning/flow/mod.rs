@@ -6,11 +6,13 @@
 mod expression;
 mod fallthrough;
 mod graph;
+mod lifetime;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use xgcc_support::Diagnostic;
 
 use self::graph::{Block, Builder, ENTRY, Event, Graph};
+use super::format::NamedArray;
 use crate::prelude::*;
 
 /// The greatest product of blocks and words of variables that is analysed.
@@ -20,9 +22,17 @@ const BUDGET: usize = 1 << 22;
 #[derive(Default)]
 pub(crate) struct FlowNotes {
     /// The warnings that hold if their expression can be reached.
-    suspects: FxHashMap<Expr, Diagnostic>,
+    suspects: FxHashMap<Expr, Suspect>,
     /// The statements that stand for `fallthrough` attributes, in ascending order.
     fallthroughs: Vec<Stmt>,
+    /// The arrays that a function of the library has filled or measured, so that their size says little of their text.
+    pub(super) known_texts: FxHashSet<NamedArray>,
+}
+
+struct Suspect {
+    warning: Diagnostic,
+    /// It is dropped if the program looks at the value of the expression.
+    is_excused_by_use: bool,
 }
 
 impl Graph {
@@ -83,8 +93,17 @@ impl Event {
 impl Parser<'_> {
     /// Keeps a warning until it is known whether `expr` can be reached.
     pub(super) fn warn_if_reached(&mut self, expr: Expr, warning: Diagnostic) {
-        if self.is_evaluated() && self.wants(warning.option) && !self.functions.is_empty() {
-            self.flow.suspects.insert(expr, warning);
+        self.add_suspect(expr, Suspect { warning, is_excused_by_use: false });
+    }
+
+    /// The same, for a warning that holds only if the value of `expr` is not used.
+    pub(super) fn warn_if_discarded(&mut self, expr: Expr, warning: Diagnostic) {
+        self.add_suspect(expr, Suspect { warning, is_excused_by_use: true });
+    }
+
+    fn add_suspect(&mut self, expr: Expr, suspect: Suspect) {
+        if self.is_evaluated() && self.wants(suspect.warning.option) && !self.functions.is_empty() {
+            self.flow.suspects.insert(expr, suspect);
         }
     }
 
@@ -109,12 +128,13 @@ impl Parser<'_> {
 
     /// Old code allocates more elements than the last member of a structure declares.
     fn may_be_longer(&self, array: Expr) -> bool {
-        let is_last = |field: Field| {
-            self.unit[self.unit[field].record].is_union
-                || self.unit[self.unit[field].record].fields().next_back() == Some(field)
-        };
         self.variable_of(array).is_none()
-            && !matches!(self.unit[array].kind, ExprKind::Member { field, .. } if !is_last(field))
+            && !matches!(self.unit[array].kind, ExprKind::Member { field, .. } if !self.is_last_member(field))
+    }
+
+    pub(super) fn is_last_member(&self, field: Field) -> bool {
+        let record = &self.unit[self.unit[field].record];
+        record.is_union || record.fields().next_back() == Some(field)
     }
 
     fn is_noreturn_pointer(&self, callee: Expr) -> bool {
@@ -137,6 +157,7 @@ impl Parser<'_> {
             InfiniteRecursion,
             SequencePoint,
             UseAfterFree,
+            DanglingPointer,
             NonnullCompare,
         ];
         let DeclData { flags, location, .. } = self.unit[function];
@@ -149,6 +170,7 @@ impl Parser<'_> {
         if self.functions.len() == 1 {
             self.flow.suspects.clear();
             self.flow.fallthroughs.clear();
+            self.flow.known_texts.clear();
         }
     }
 
@@ -170,6 +192,7 @@ impl Parser<'_> {
         }
         if !graph.has_hidden_edges {
             self.check_reads(&graph);
+            self.check_lifetimes(&graph);
             self.check_recursion(&graph, function, &self_calls);
         }
     }
@@ -179,15 +202,8 @@ impl Parser<'_> {
         let end = data.function().and_then(|function| function.end_location).unwrap_or_default();
         let has_result = self.functions.last().is_some_and(|state| !self.types().is_void(state.result));
         match event {
-            Event::Suspect(expr) => self.report(self.flow.suspects[&expr].clone()),
+            Event::Suspect(expr) => self.report(self.flow.suspects[&expr].warning.clone()),
             Event::FallThrough(from, label) => self.report_fallthrough(from, label),
-            Event::UseAfterFree(pointer, freed_at) => {
-                let warning = Diagnostic::warning(
-                    self.unit[pointer].location,
-                    format!("pointer '{}' used after 'free'", self.unit.expression_text(pointer)),
-                );
-                self.report(warning.with_option(Warning::UseAfterFree).with_note(freed_at, "call to 'free' here"));
-            }
             Event::End if data.flags.contains(DeclFlags::NORETURN) => {
                 self.warning(end, "'noreturn' function does return")
             }

@@ -17,6 +17,9 @@ pub(super) struct Directive {
     pub flags: SmallVec<[u8; 8]>,
     /// Each `*`, with what it stands for.
     pub stars: SmallVec<[(Reference, &'static str); 2]>,
+    /// Where it is a number.
+    pub width: Option<usize>,
+    pub precision: Option<usize>,
     pub length: &'static str,
     /// None at the end of the string.
     pub letter: Option<u8>,
@@ -104,6 +107,7 @@ impl Reader<'_> {
     fn width_and_precision(&mut self, dialect: Dialect) {
         if let Some(width) = self.amount(dialect, "field width specifier '*'") {
             self.directive.flags.push(b'w');
+            self.directive.width = Some(width).filter(|_| self.directive.stars.is_empty());
             self.complain_if(width == 0 && dialect == Dialect::Scanf, "zero width");
         }
         if dialect == Dialect::Strfmon && self.take_flag(b"#").is_some() {
@@ -112,8 +116,10 @@ impl Reader<'_> {
         }
         if !matches!(dialect, Dialect::Scanf | Dialect::Strftime) && self.take(|byte| byte == b'.').is_some() {
             self.directive.flags.push(b'p');
-            let is_empty = self.amount(dialect, "field precision specifier '.*'").is_none();
-            self.complain_if(is_empty && dialect == Dialect::Strfmon, "empty precision");
+            let is_star = self.rest().starts_with(b"*");
+            let precision = self.amount(dialect, "field precision specifier '.*'");
+            self.directive.precision = precision.filter(|_| !is_star);
+            self.complain_if(precision.is_none() && dialect == Dialect::Strfmon, "empty precision");
         }
     }
 

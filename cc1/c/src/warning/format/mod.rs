@@ -3,10 +3,12 @@
 mod argument;
 mod dialect;
 mod directive;
+mod output;
 
 use std::ops::Range;
 
 pub(super) use dialect::Dialect;
+pub(super) use output::NamedArray;
 use xgcc_support::{Diagnostic, Span};
 
 use self::argument::Arguments;
