@@ -6,7 +6,7 @@ use heap::Heap;
 use xgcc_support::OrExit;
 
 #[global_allocator]
-static ALLOCATOR: OrExit<Heap<0>> = OrExit("xgcc-as", Heap);
+static ALLOCATOR: OrExit<Heap> = OrExit("xgcc-as", Heap);
 
 fn main() -> std::process::ExitCode {
     xgcc_assemble::main()

@@ -29,19 +29,20 @@ const PROGRAM: &str = "xgcc-cc1";
 pub fn main() -> ExitCode {
     ice::install(PROGRAM);
     // The parser and the gimplifier recurse as deeply as the source nests.
-    let compiler = std::thread::Builder::new().stack_size(xgcc_c::STACK_SIZE).spawn(run);
-    let succeeded = compiler.map_or_else(|_| run(), |thread| thread.join().unwrap_or(false));
-    if succeeded { ExitCode::SUCCESS } else { ExitCode::FAILURE }
+    let compiler = std::thread::Builder::new().stack_size(xgcc_c::STACK_SIZE).spawn(|| run());
+    drop(compiler.unwrap_or_else(|_| run()).join());
+    ExitCode::FAILURE
 }
 
-fn run() -> bool {
+/// Ends the process itself, which spares taking the thread down.
+fn run() -> ! {
     let (settings, mut diagnostics) = command_line::parse();
     let base = settings.as_ref().map(|settings| settings.dump_base.clone()).unwrap_or_default();
     if let Err(message) = settings.and_then(|settings| compile(&settings, &mut diagnostics)) {
         diagnostics.emit(&SourceMap::new(), Diagnostic::fatal(Location::UNKNOWN, message));
     }
     diagnostics.finish(&base);
-    !diagnostics.has_errors()
+    std::process::exit(diagnostics.has_errors().into())
 }
 
 /// Writes the assembly, and only if there is no error. Gives a message for a failure that is not the source's.

@@ -253,7 +253,7 @@ impl Stamp {
 }
 
 fn read_file(path: &Path) -> io::Result<Option<(&'static [u8], Option<Stamp>)>> {
-    let file = match std::fs::File::open(path) {
+    let mut file = match std::fs::File::open(path) {
         Err(error) if matches!(error.kind(), ErrorKind::NotFound | ErrorKind::NotADirectory) => return Ok(None),
         opened => opened?,
     };
@@ -263,7 +263,9 @@ fn read_file(path: &Path) -> io::Result<Option<(&'static [u8], Option<Stamp>)>> 
     }
     // Locations cannot tell more bytes apart, and a device may never end.
     let limit = if metadata.is_file() { metadata.len() } else { 1 << 24 }.min(1 << 31);
-    let mut text = Vec::with_capacity(metadata.len().min(limit) as usize);
-    file.take(limit).read_to_end(&mut text)?;
+    let mut text = vec![0; metadata.len().min(limit) as usize];
+    let length = file.read(&mut text)?;
+    text.truncate(length);
+    file.take(limit - length as u64).read_to_end(&mut text)?;
     Ok(Some((text.leak(), metadata.is_file().then(|| Stamp::of(&metadata)))))
 }

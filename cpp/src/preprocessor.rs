@@ -183,7 +183,7 @@ impl<'a> Preprocessor<'a> {
     }
 
     /// The next token of the current file that is not part of a directive.
-    #[inline]
+    #[inline(always)]
     pub fn next_from_file(&mut self) -> Token {
         loop {
             let token = self.lex();
@@ -201,7 +201,7 @@ impl<'a> Preprocessor<'a> {
     }
 
     /// The lexer's next token, checked against the identifiers that may not be written.
-    #[inline]
+    #[inline(always)]
     pub fn lex(&mut self) -> Token {
         let token = self.lexer.next(&mut self.session);
         if token.kind == TokenKind::Identifier

@@ -112,7 +112,7 @@ impl Interner {
             if slot.symbol == Symbol::EMPTY {
                 return Err(index);
             }
-            if slot.hash == hash && self.bytes(slot.symbol) == text {
+            if slot.hash == hash && are_equal(self.bytes(slot.symbol), text) {
                 return Ok(slot.symbol);
             }
             index = (index + 1) & mask;
@@ -142,6 +142,20 @@ impl Interner {
         }
         self.slots = slots;
     }
+}
+
+/// Most names are too short to repay a call of `memcmp`.
+#[inline]
+fn are_equal(left: &[u8], right: &[u8]) -> bool {
+    fn ends<const N: usize>(text: &[u8]) -> (Option<&[u8; N]>, Option<&[u8; N]>) {
+        (text.first_chunk(), text.last_chunk())
+    }
+    left.len() == right.len()
+        && match left.len() {
+            4..8 => ends::<4>(left) == ends::<4>(right),
+            8..=16 => ends::<8>(left) == ends::<8>(right),
+            _ => left == right,
+        }
 }
 
 #[inline]

@@ -175,6 +175,23 @@ impl SourceMap {
         location
     }
 
+    /// The same, for a caller that goes through the file in order. `hint` is its own, and starts as 0.
+    pub fn expansion_point_near(&self, mut location: Location, hint: &mut usize) -> Location {
+        const REACH: usize = 16;
+        while location.is_from_macro() {
+            let starts_before = |expansion: &Expansion| expansion.start.0 <= location.0;
+            let first = hint.saturating_sub(REACH);
+            let near = &self.expansions[first..self.expansions.len().min(*hint + REACH)];
+            *hint = match near.iter().filter(|expansion| starts_before(expansion)).count() {
+                count if 0 < count && count < near.len() => first + count,
+                _ => self.expansions.partition_point(starts_before),
+            };
+            let Some(index) = hint.checked_sub(1) else { break };
+            location = self.expansions[index].use_site;
+        }
+        location
+    }
+
     /// The place where the token at `location` is written, which may be inside a `#define`.
     pub fn spelling_point(&self, location: Location) -> Location {
         self.expansion(location).map_or(location, |found| found.definition.advanced(location.0 - found.start.0))

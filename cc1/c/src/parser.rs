@@ -99,6 +99,8 @@ pub(crate) struct Recent {
     pub last_expression_statement: Option<(Stmt, Type)>,
     /// How many values of the current `#embed` have been read.
     pub embed_progress: usize,
+    /// Where among the macro expansions the latest attribute was found.
+    pub expansion: usize,
     /// An error has been reported at the end of the input.
     pub has_reported_end: bool,
     /// Part of the current external declaration has been skipped after a syntax error.

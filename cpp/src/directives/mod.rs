@@ -45,6 +45,7 @@ enum Directive {
 
 impl Preprocessor<'_> {
     /// Carries out the directive that `hash` starts. Returns false if the line is ordinary text after all.
+    #[inline(never)]
     pub fn directive(&mut self, hash: Token) -> bool {
         let before_name = self.lexer;
         self.lexer.in_directive = true;

@@ -15,7 +15,7 @@ static SHAPES_LINE: ByteSet = ByteSet::of(b"\n/\\?\"'");
 
 impl Lexer<'_> {
     /// Moves to the start of the next token, or to the end of the directive or file.
-    #[inline]
+    #[inline(always)]
     pub(super) fn skip_blanks(&mut self, session: &mut Session) -> TokenFlags {
         let mut flags = TokenFlags::empty();
         while let Some(&byte) = self.text.get(self.position).filter(|&&byte| MAY_BE_BLANK.contains(byte)) {

@@ -103,7 +103,7 @@ impl Expander {
 
 impl Preprocessor<'_> {
     /// The next token after all macro replacement.
-    #[inline]
+    #[inline(always)]
     pub fn next_expanded(&mut self) -> Token {
         loop {
             let mut token = self.next_unexpanded();
@@ -127,7 +127,7 @@ impl Preprocessor<'_> {
     }
 
     /// The next token, even if it names a macro.
-    #[inline]
+    #[inline(always)]
     pub fn next_unexpanded(&mut self) -> Token {
         self.leave_finished_expansions();
         let mut token = match self.expander.stack.pop() {
@@ -188,19 +188,24 @@ impl Preprocessor<'_> {
         (start..tokens.len(), token.has_space_before())
     }
 
-    #[inline]
+    #[inline(always)]
     fn leave_finished_expansions(&mut self) {
         while let Some(&(id, _, spacing)) =
             self.expander.active.last().filter(|&&(_, floor, _)| floor >= self.expander.stack.len())
         {
-            self.expander.active.pop();
-            self.macros[id].is_disabled = false;
-            self.note_macro_use(self.macros[id].name.spelling);
-            self.expander.pending |= TokenFlags::AFTER_SEAM | spacing;
+            self.leave_expansion(id, spacing);
         }
     }
 
+    fn leave_expansion(&mut self, id: MacroId, spacing: TokenFlags) {
+        self.expander.active.pop();
+        self.macros[id].is_disabled = false;
+        self.note_macro_use(self.macros[id].name.spelling);
+        self.expander.pending |= TokenFlags::AFTER_SEAM | spacing;
+    }
+
     /// Pushes the replacement of the macro that `name` invokes. Returns false if it turns out not to be an invocation.
+    #[inline(never)]
     fn expand(&mut self, id: MacroId, name: Token) -> bool {
         let is_outermost = !name.flags.contains(TokenFlags::EXPANDED) && self.expander.argument_depth == 0;
         if !self.macros[id].is_function_like && self.macros[id].is_plain {

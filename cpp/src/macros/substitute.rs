@@ -201,6 +201,9 @@ impl Preprocessor<'_> {
 /// Each placemarker leaves its spacing to the next token.
 fn remove_placemarkers(tokens: &mut Vec<Token>) -> TokenFlags {
     let mut inherited = TokenFlags::empty();
+    if tokens.iter().all(|token| token.kind != PLACEMARKER) {
+        return inherited;
+    }
     tokens.retain_mut(|token| {
         token.flags |= std::mem::take(&mut inherited);
         if token.kind == PLACEMARKER {

@@ -134,7 +134,7 @@ impl Parser<'_> {
         location: Location,
     ) -> Parsed<Option<ParsedAttribute>> {
         // The macro that spells an attribute is seldom what is wrong with it.
-        let location = self.sources.expansion_point(location);
+        let location = self.sources.expansion_point_near(location, &mut self.recent.expansion);
         let Some(attribute) = attribute else {
             let message = format!("{} attribute directive ignored", self.quoted(name));
             if is_standard {
