@@ -3,8 +3,8 @@
 use std::hint::black_box;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-/// A block of this size gets a mapping of its own, which can grow without a copy.
-const MAPPED: usize = 4 << 20;
+/// A block of this size gets a mapping of its own, which can grow without a copy but is cleared anew for each use.
+const MAPPED: usize = 32 << 20;
 /// How much address space the heap takes at a time.
 const STEP: i32 = 32 << 20;
 const PAGE: usize = 4096;

@@ -151,7 +151,9 @@ impl<'a> Manager<'a> {
             context.call_graph = Some(&graph);
             let finished = self.threads.map(wave, |function| self.run_gimple(passes, function, &context));
             program.diagnostics.extend(context.take_diagnostics());
-            self.phase("call graph", || finished.into_iter().for_each(|function| graph.finish(function)));
+            self.phase("call graph", || {
+                finished.into_iter().for_each(|function| graph.finish(function, &self.settings.optimizer))
+            });
         }
         program.functions = graph.into_functions();
     }

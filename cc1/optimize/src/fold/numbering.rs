@@ -1,8 +1,7 @@
 //! The table of the expressions that are available in a walk down the dominator tree.
 
-use std::collections::hash_map::Entry;
-
-use cranelift_entity::SecondaryMap;
+use cranelift_entity::packed_option::PackedOption;
+use cranelift_entity::{PrimaryMap, SecondaryMap, entity_impl};
 use rustc_hash::FxHashMap;
 use xgcc_gimple::{CallId, Code, Dominators, Function, Type, Value};
 
@@ -18,14 +17,27 @@ pub struct Numbering {
     /// They can be too high, since the death of a statement is not passed on to its operands' operands.
     pub use_counts: SecondaryMap<Value, u32>,
     /// An entry that does not dominate the walk's position never will again, so it is just overwritten.
-    expressions: FxHashMap<Expression, Value>,
+    entries: PrimaryMap<Entry, (Expression, Value)>,
+    /// The first expression in which a value is the newest operand. Most are found here, where neighbours in the code
+    /// are neighbours in memory, so the hash table of a huge function is seldom visited.
+    first_entries: SecondaryMap<Value, PackedOption<Entry>>,
+    further_entries: FxHashMap<Expression, Entry>,
 }
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+struct Entry(u32);
+entity_impl!(Entry);
 
 impl Numbering {
     pub fn new(function: &Function) -> Numbering {
-        let use_counts = function.use_counts();
-        let expressions = FxHashMap::with_capacity_and_hasher(function.value_count() / 4, Default::default());
-        Numbering { dominators: Dominators::compute(function), facts: Facts::default(), use_counts, expressions }
+        Numbering {
+            dominators: Dominators::compute(function),
+            facts: Facts::default(),
+            use_counts: function.use_counts(),
+            entries: PrimaryMap::with_capacity(function.value_count() / 2),
+            first_entries: SecondaryMap::with_capacity(function.value_count()),
+            further_entries: FxHashMap::default(),
+        }
     }
 
     /// Gives a value that can stand for a new statement: a constant, or the same computation in a dominator.
@@ -51,16 +63,27 @@ impl Numbering {
     }
 
     fn lookup(&mut self, function: &Function, value: Value) -> Option<Value> {
-        match self.expressions.entry(expression_of(function, value)?) {
-            Entry::Vacant(entry) => drop(entry.insert(value)),
-            Entry::Occupied(mut entry) => {
-                let blocks = function.block_of(*entry.get()).zip(function.block_of(value));
-                if blocks.is_some_and(|(earlier, here)| self.dominators.dominates(earlier, here)) {
-                    return Some(*entry.get());
-                }
-                entry.insert(value);
+        let (expression, new) = (expression_of(function, value)?, self.entries.next_key());
+        let operands = function.operands(value).iter().copied();
+        let newest = operands.filter(|&operand| !function[operand].code.is_invariant()).max();
+        let entry = match newest.map(|operand| (operand, self.first_entries[operand].expand())) {
+            Some((operand, None)) => {
+                self.first_entries[operand] = new.into();
+                new
             }
+            Some((_, Some(first))) if self.entries[first].0 == expression => first,
+            _ => *self.further_entries.entry(expression).or_insert(new),
+        };
+        if entry == new {
+            self.entries.push((expression, value));
+            return None;
         }
+        let earlier = &mut self.entries[entry].1;
+        let blocks = function.block_of(*earlier).zip(function.block_of(value));
+        if blocks.is_some_and(|(there, here)| self.dominators.dominates(there, here)) {
+            return Some(*earlier);
+        }
+        *earlier = value;
         None
     }
 

@@ -17,6 +17,7 @@ pub struct CallGraph {
     /// Internal functions whose one mention is a call.
     is_called_once: SecondaryMap<SymbolId, bool>,
     finished: Vec<Option<(Function, Summary)>>,
+    hidden: Vec<Function>,
 }
 
 /// Inlining copies the end of a chain of single calls once for each link, so a longer chain is cut.
@@ -36,7 +37,7 @@ impl CallGraph {
         }
         let live = || module.symbols.iter().filter(|(_, data)| !data.flags.contains(SymbolFlags::REMOVED));
         live().flat_map(|(_, data)| references_of_data(data)).for_each(|symbol| mentions[symbol] += 2);
-        let mut graph = CallGraph { is_called_once: SecondaryMap::new(), finished: Vec::new() };
+        let mut graph = CallGraph { is_called_once: SecondaryMap::new(), finished: Vec::new(), hidden: Vec::new() };
         graph.finished.resize_with(module.symbols.len(), || None);
         live().for_each(|(symbol, data)| graph.is_called_once[symbol] = mentions[symbol] == 1 && !is_exposed(data));
         let waves = graph.deal(functions, &callees);
@@ -67,15 +68,23 @@ impl CallGraph {
         waves
     }
 
-    /// Shows a function to later waves.
-    pub fn finish(&mut self, function: Function) {
+    /// Shows a function to later waves, if they can have a use for it.
+    pub fn finish(&mut self, function: Function, options: &Options) {
+        if options.level == 0 && !function.flags.contains(FunctionFlags::ALWAYS_INLINE) {
+            return self.hidden.push(function);
+        }
         let (index, summary) = (function.symbol.index(), Summary::of(&function));
         self.finished[index] = Some((function, summary));
     }
 
     /// All finished functions, in the order of their symbols.
     pub fn into_functions(self) -> Vec<Function> {
-        self.finished.into_iter().flatten().map(|(function, _)| function).collect()
+        let mut functions = self.hidden;
+        functions.extend(self.finished.into_iter().flatten().map(|(function, _)| function));
+        if !functions.is_sorted_by_key(|function| function.symbol) {
+            functions.sort_by_cached_key(|function| function.symbol);
+        }
+        functions
     }
 
     pub(crate) fn finished(&self, symbol: SymbolId) -> Option<&(Function, Summary)> {

@@ -251,7 +251,8 @@ impl Walker<'_> {
             }
         }
         if self.blocks.len() > used_in {
-            self.blocks.sort_unstable();
+            // The walk leaves long descending runs, which this sort merges.
+            self.blocks.sort();
         }
     }
 
