@@ -25,7 +25,9 @@ pub fn compilations(name: &str, compiler: &Compiler) -> Result<Vec<Unit>> {
     Build { recipe: &Recipe::read(name)?, compiler: Compiler::at(script), tree, records, options: &options }
         .outcome(Step::Build)?;
     let (notes, mut seen) = (fs::read_to_string(notes)?, BTreeSet::new());
-    let is_new = |unit: &Unit| unit.folder.join(&unit.source).canonicalize().is_ok_and(|path| seen.insert(path));
+    let is_new = |unit: &Unit| {
+        unit.folder.is_dir() && unit.folder.join(&unit.source).canonicalize().is_ok_and(|path| seen.insert(path))
+    };
     Ok(notes.lines().filter_map(unit_of).filter(is_new).collect())
 }
 

@@ -2,7 +2,7 @@
 /* { dg-options "-Wall" } */
 #include <stdlib.h>
 
-struct node { int *link; } *current;
+struct node { int *link, count; } *current;
 int *global;
 void use(void *);
 int ask(void);
@@ -11,6 +11,7 @@ void left_in_global(void) { int x; global = &x; } /* { dg-warning "storing the a
 void left_for_caller(struct node *n) { int x[2]; n->link = x + 1; } /* { dg-warning "through 'n'" } */
 void lent(void) { int x; global = &x; use(0); }
 void taken_back(int **p) { int x; *p = &x; if (ask()) *p = 0; }
+void filled(struct node *n) { int x; n->link = &x; n->count = 1; }
 void never_left(void) { int x; global = &x; for (;;) continue; }
 void own_node(struct node *n) { struct node own; int x; n = &own; n->link = &x; }
 

@@ -22,7 +22,7 @@ pub(super) enum PointerEvent {
     Free(Decl, Location),
     /// Control runs off the end of the block of this variable.
     Expire(Decl),
-    /// A pointer is assigned to a part of `holder`, which is static, or to what the parameter `holder` points to.
+    /// A value is assigned to a part of `holder`, which is static, or to what the parameter `holder` points to.
     Store {
         holder: Decl,
         target: Option<Decl>,
@@ -61,7 +61,7 @@ impl Builder<'_, '_> {
 
     pub fn note_assignment(&mut self, place: Expr, value: Expr, location: Location) {
         let unit = &self.parser.unit;
-        if !self.follows_pointers || !unit.types.is_pointer(unit[place].ty) {
+        if !self.follows_pointers {
             return;
         }
         let holder = match unit[self.parser.whole_object(place)].kind {
