@@ -2,36 +2,32 @@
 
 mod project;
 
-use libtest_mimic::{Arguments, Trial};
-use project::{Project, XGCC};
+use libtest_mimic::Arguments;
+use project::{Project, XGCC, trial};
 use xgcc_testsuite::case::Compiler;
 use xgcc_testsuite::collector::{self, Options, STRATEGIES};
-use xgcc_testsuite::platform::{Platform, lacks_tools};
+use xgcc_testsuite::platform::Platform;
 
 const LISP: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/examples/lisp");
 const LEVELS: [&str; 3] = ["-O0", "-O2", "-O3"];
 
 fn main() {
     let mut trials = Vec::new();
-    let mut add = |name: &str, tools: &[String], test: Box<dyn FnOnce() + Send>| {
-        let run = move || {
-            test();
-            Ok(())
-        };
-        trials.push(Trial::test(name, run).with_ignored_flag(lacks_tools(tools)));
-    };
     for platform in Platform::ALL {
         let (cpu, tools) = (platform.cpu(), platform.needed_tools());
         for strategy in STRATEGIES {
-            add(&format!("{cpu}_lisp_under_{strategy}"), &tools, Box::new(move || lisp_runs(platform, strategy)));
-            add(&format!("{cpu}_threads_under_{strategy}"), &tools, Box::new(move || threads_stop(platform, strategy)));
+            trials.push(trial(format!("{cpu}_lisp_under_{strategy}"), &tools, move || lisp_runs(platform, strategy)));
+            trials.push(trial(format!("{cpu}_threads_under_{strategy}"), &tools, move || {
+                threads_stop(platform, strategy)
+            }));
         }
-        add(&format!("{cpu}_tables_load_in_libraries"), &tools, Box::new(move || tables_load_in_libraries(platform)));
+        trials
+            .push(trial(format!("{cpu}_tables_load_in_libraries"), &tools, move || tables_load_in_libraries(platform)));
     }
-    add("random_programs", &["gcc".into()], Box::new(random_programs));
-    add("strategy_files", &[], Box::new(strategy_files));
-    add("llvm_reads_the_stack_map", &["llvm-readobj-19".into()], Box::new(llvm_reads_the_stack_map));
-    add("frame_tables_are_as_llc_writes_them", &["llc-19".into()], Box::new(frame_tables_are_as_llc_writes_them));
+    trials.push(trial("random_programs", &["gcc".into()], random_programs));
+    trials.push(trial("strategy_files", &[], strategy_files));
+    trials.push(trial("llvm_reads_the_stack_map", &["llvm-readobj-19".into()], llvm_reads_the_stack_map));
+    trials.push(trial("frame_tables_are_as_llc_writes_them", &["llc-19".into()], frame_tables_are_as_llc_writes_them));
     libtest_mimic::run(&Arguments::from_args(), trials).exit();
 }
 

@@ -2,40 +2,32 @@
 
 mod project;
 
-use libtest_mimic::{Arguments, Trial};
-use project::{PROGRAM, Project, XGCC};
+use libtest_mimic::Arguments;
+use project::{PROGRAM, Project, XGCC, trial};
 use std::process::Command;
-use xgcc_testsuite::platform::{Platform, lacks_tools};
+use xgcc_testsuite::platform::Platform;
 
 /// Needs the support routines, the unwinder and the start files.
 const DEMANDING: &str = include_str!("sources/demanding.c");
 
 fn main() {
     let mut trials = Vec::new();
-    let mut add = |name: String, tools: &[String], test: Box<dyn FnOnce() + Send>| {
-        let run = move || {
-            test();
-            Ok(())
-        };
-        trials.push(Trial::test(name, run).with_ignored_flag(lacks_tools(tools)));
-    };
     for platform in Platform::ALL {
         let (cpu, tools) = (platform.cpu(), platform.needed_tools());
-        add(format!("{cpu}_links_use_no_file_of_gcc"), &tools, Box::new(move || links_use_no_file_of_gcc(platform)));
+        trials
+            .push(trial(format!("{cpu}_links_use_no_file_of_gcc"), &tools, move || links_use_no_file_of_gcc(platform)));
         let tools = [tools, vec![platform.tool("gcc")]].concat();
-        add(
-            format!("{cpu}_routines_agree_with_libgcc"),
-            &tools,
-            Box::new(move || routines_agree_with_libgcc(platform)),
-        );
+        trials.push(trial(format!("{cpu}_routines_agree_with_libgcc"), &tools, move || {
+            routines_agree_with_libgcc(platform)
+        }));
     }
     let all_tools = Platform::ALL.map(Platform::needed_tools).concat();
-    add("an_installed_tree_can_be_moved".into(), &all_tools, Box::new(an_installed_tree_can_be_moved));
-    add("first_links_share_an_empty_cache".into(), &[], Box::new(first_links_share_an_empty_cache));
-    add("a_home_that_cannot_be_written_is_no_obstacle".into(), &[], Box::new(an_unwritable_home_is_no_obstacle));
-    add("exceptions_of_cxx_cross_our_frames".into(), &["g++".into()], Box::new(exceptions_of_cxx_cross_our_frames));
+    trials.push(trial("an_installed_tree_can_be_moved", &all_tools, an_installed_tree_can_be_moved));
+    trials.push(trial("first_links_share_an_empty_cache", &[], first_links_share_an_empty_cache));
+    trials.push(trial("a_home_that_cannot_be_written_is_no_obstacle", &[], an_unwritable_home_is_no_obstacle));
+    trials.push(trial("exceptions_of_cxx_cross_our_frames", &["g++".into()], exceptions_of_cxx_cross_our_frames));
     for linker in ["lld", "mold"] {
-        add(format!("{linker}_links"), &[format!("ld.{linker}")], Box::new(move || another_linker_links(linker)));
+        trials.push(trial(format!("{linker}_links"), &[format!("ld.{linker}")], move || another_linker_links(linker)));
     }
     libtest_mimic::run(&Arguments::from_args(), trials).exit();
 }

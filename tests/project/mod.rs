@@ -10,6 +10,15 @@ use std::process::{Command, Output};
 pub const XGCC: &str = env!("CARGO_BIN_EXE_xgcc");
 pub const PROGRAM: &str = "int main(void) { return 7; }\n";
 
+/// A test that is skipped where one of these programs is missing.
+pub fn trial(name: impl Into<String>, tools: &[String], test: impl FnOnce() + Send + 'static) -> libtest_mimic::Trial {
+    let run = move || {
+        test();
+        Ok(())
+    };
+    libtest_mimic::Trial::test(name, run).with_ignored_flag(xgcc_testsuite::platform::lacks_tools(tools))
+}
+
 /// An empty working folder, with a folder for temporary files that every run must leave empty.
 pub struct Project {
     pub work: tempfile::TempDir,

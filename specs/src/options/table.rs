@@ -273,6 +273,7 @@ pub const OPTIONS: &[OptionRow] = &[
            "Tuning, or what xgcc does anyway.").support(Ignored),
     option("no-canonical-prefixes pass-exit-codes static-libstdc++ nostdinc++ Q Qn Qy fpch-preprocess fpch-deps \
             frecord-gcc-switches fno-record-gcc-switches freg-struct-return fgnu-unique fno-gnu-unique fpermissive fno-rtti \
+            frtti fno-threadsafe-statics fcheck-new fno-check-new fstrict-enums flarge-source-files freport-bug \
             fvisibility-inlines-hidden no-integrated-cpp fcanonical-system-headers fno-canonical-system-headers \
             fcompare-debug fcompare-debug= fmem-report fno-stack-limit fextended-identifiers dA",
            "They concern GCC's own workings, or C++.").support(Ignored),
@@ -310,7 +311,12 @@ pub const OPTIONS: &[OptionRow] = &[
           ipa-icf-functions ipa-icf-variables ipa-reference-addressable isolate-erroneous-paths-attribute \
           keep-static-consts lra-remat openmp-simd regmove reorder-blocks-algorithm= rerun-loop-opt sched-spec-load \
           schedule-fusion section-anchors shrink-wrap-separate ssa-backprop stdarg-opt tree-copyrename \
-          tree-loop-if-convert-stores tree-vectorizer-verbose= unsafe-loop-optimizations",
+          tree-loop-if-convert-stores tree-vectorizer-verbose= unsafe-loop-optimizations allocation-dce \
+          move-loop-stores ira-hoist-pressure ira-share-save-slots ipa-strict-aliasing modulo-sched-allow-regmoves \
+          reschedule-modulo-scheduled-loops sel-sched-pipelining sel-sched-pipelining-outer-loops \
+          sched-spec-load-dangerous sched-stalled-insns-dep split-wide-types-early tree-loop-linear loop-optimize \
+          optimize-register-move devirtualize-at-ltrans profile-correction profile-reorder-functions random-seed \
+          var-tracking-uninit unroll-completely-grow-size branch-target-load-optimize argument-alias",
          "Pure tuning.").support(Ignored).negated(Ignored),
 
     // Refused. The negative of each flag is what xgcc does anyway.

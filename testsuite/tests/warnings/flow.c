@@ -39,3 +39,13 @@ void bounds(char *p)
 }
 
 __attribute__((nonnull)) int doubts(int *p) { return p ? *p : 0; } /* { dg-warning "compared to NULL" } */
+
+int past(int *p) { return p + 1 == NULL; } /* { dg-warning "never null" } */
+
+void set_apart(int *p)
+{
+  if (!p)
+    return;
+  /* if (*p) */
+    use(p);
+}

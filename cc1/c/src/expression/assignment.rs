@@ -192,7 +192,9 @@ impl Parser<'_> {
                 if matches!(purpose, Purpose::Argument { .. })
                     && let Some(field) = self.transparent_member(union, value) =>
             {
-                self.pedantic(location, "ISO C prohibits argument conversion to union type");
+                if !self.sources.in_system_header(self.unit[field].location) {
+                    self.pedantic(location, "ISO C prohibits argument conversion to union type");
+                }
                 return Operand { expr: self.union_holding(ty, field, value.expr), ty, ..value };
             }
             _ => {

@@ -169,6 +169,19 @@ impl Parser<'_> {
                 "comparison between pointer and zero character constant",
             );
         }
+        let is_null_test = is_null && matches!(relation, Comparison::Equal | Comparison::NotEqual);
+        if is_null_test
+            && self.wants(Warning::Address)
+            && let ExprKind::PointerOffset { bytes, .. } = self.unit[self.unconverted(pointer.expr)].kind
+            && self.unit.integer_value(bytes).is_some_and(|bytes| bytes != 0)
+            && !self.is_expanded(location)
+        {
+            let message = format!(
+                "a pointer with an offset is never null, so this is always {}",
+                relation == Comparison::NotEqual
+            );
+            self.warn_about(Warning::Address, location, message);
+        }
         let Some(place) =
             self.written_address(pointer).filter(|_| self.wants(Warning::Address) || self.wants(Warning::ArrayCompare))
         else {
@@ -185,8 +198,7 @@ impl Parser<'_> {
                     "comparison with string literal results in unspecified behavior",
                 );
             }
-        } else if is_null && matches!(relation, Comparison::Equal | Comparison::NotEqual) && !self.is_expanded(location)
-        {
+        } else if is_null_test && !self.is_expanded(location) {
             self.report_nonnull_address(place, relation == Comparison::NotEqual, location);
         } else if let Some(second) = self.written_address(other).filter(|&second| second > place && is_array(second))
             && is_array(place)

@@ -84,9 +84,13 @@ impl Parser<'_> {
                 body.kind != TokenKind::Semicolon && (is_on_own_line || guard_at.column == guard_at.indentation),
             );
         }
-        let has_directive = between.split(|&byte| byte == b'\n').any(|line| line.trim_ascii_start().starts_with(b"#"));
-        let is_deeper =
-            next_at.column == next_at.indentation && next_at.column > guard_at.indentation && !has_directive;
+        // A directive, or a comment that starts further left, shows that the body has ended.
+        let sets_apart = |line: &[u8]| {
+            let (blanks, rest) = line.split_at(line.len() - line.trim_ascii_start().len());
+            rest.starts_with(b"#") || (!rest.is_empty() && width(blanks) < body_at.column)
+        };
+        let is_apart = between.split(|&byte| byte == b'\n').skip(1).any(sets_apart);
+        let is_deeper = next_at.column == next_at.indentation && next_at.column > guard_at.indentation && !is_apart;
         Some(is_deeper && next_at.column == body_at.column && body.kind != TokenKind::Semicolon)
     }
 
