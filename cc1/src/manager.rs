@@ -145,17 +145,17 @@ impl<'a> Manager<'a> {
 
     fn callees_first(&self, passes: &[GimplePass], program: &mut Program, target: &dyn Capabilities) {
         let functions = std::mem::take(&mut program.functions);
-        let (mut graph, waves) = self.phase("call graph", || CallGraph::new(&program.module, functions));
-        for wave in waves {
-            let mut context = Context::new(&program.module, target, &self.settings.optimizer);
-            context.call_graph = Some(&graph);
-            let finished = self.threads.map(wave, |function| self.run_gimple(passes, function, &context));
-            program.diagnostics.extend(context.take_diagnostics());
-            self.phase("call graph", || {
-                finished.into_iter().for_each(|function| graph.finish(function, &self.settings.optimizer))
-            });
-        }
-        program.functions = graph.into_functions();
+        let options = &self.settings.optimizer;
+        let graph = self.phase("call graph", || CallGraph::new(&program.module, &functions, options));
+        let mut context = Context::new(&program.module, target, options);
+        context.call_graph = Some(&graph);
+        let work = |function| {
+            let function = self.run_gimple(passes, function, &context);
+            self.phase("call graph", || graph.finish(function))
+        };
+        let others = self.threads.map_in_waves(functions, |function| graph.wave_of(function), work);
+        program.diagnostics.extend(context.take_diagnostics());
+        program.functions = graph.into_functions(others.into_iter().flatten());
     }
 
     fn output(

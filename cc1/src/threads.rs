@@ -3,6 +3,7 @@
 //! Threads take functions from one queue, the largest first, and results go back in the original order. Under
 //! make, each extra thread holds a token of the jobserver. Work that is small uses no threads at all.
 
+use std::cmp::Reverse;
 use std::sync::Mutex;
 
 use xgcc_gimple::Function;
@@ -36,12 +37,25 @@ impl Threads {
     }
 
     pub fn map<T: Send>(&self, functions: Vec<Function>, work: impl Fn(Function) -> T + Sync) -> Vec<T> {
+        self.map_in_waves(functions, |_| 0, work)
+    }
+
+    /// Starts every function of a wave before any of a later one, so that `work` may wait for those of earlier waves.
+    pub fn map_in_waves<T: Send>(
+        &self,
+        mut functions: Vec<Function>,
+        wave_of: impl Fn(&Function) -> u32,
+        work: impl Fn(Function) -> T + Sync,
+    ) -> Vec<T> {
+        if !functions.is_sorted_by_key(&wave_of) {
+            functions.sort_by_cached_key(&wave_of);
+        }
         let helpers = self.helpers.min(functions.len().saturating_sub(1));
         if helpers == 0 || functions.iter().map(Function::value_count).sum::<usize>() < SMALLEST_PARALLEL_BATCH {
             return functions.into_iter().map(work).collect();
         }
         let mut queue: Vec<(usize, Function)> = functions.into_iter().enumerate().collect();
-        queue.sort_by_cached_key(|(_, function)| function.value_count());
+        queue.sort_by_cached_key(|(_, function)| (Reverse(wave_of(function)), function.value_count()));
         let queue = Mutex::new(queue);
         let next = || queue.lock().expect("no thread panics and goes on").pop();
         let drain =

@@ -1,11 +1,13 @@
 //! The call graph, and the order in which functions are visited callees first.
 //!
-//! Functions are sorted into waves, each of which needs only earlier ones. A function sees exactly the finished
-//! waves, so what it gets to inline does not depend on the number of threads. A cycle is cut, where possible, at
-//! a call that would not be inlined anyway.
+//! Functions are sorted into waves, each of which needs only earlier ones. A function sees exactly the earlier
+//! waves, and waits for a callee that another thread has not finished. So what it gets to inline does not depend on the
+//! number of threads. A cycle is cut, where possible, at a call that would not be inlined anyway.
+
+use std::sync::OnceLock;
 
 use cranelift_entity::{EntityRef, SecondaryMap};
-use xgcc_gimple::{Code, Function, FunctionFlags, Module, SymbolFlags, SymbolId};
+use xgcc_gimple::{Code, Function, FunctionFlags, Module, SymbolFlags, SymbolId, Value};
 
 use super::inline_cost::LARGEST_REPEATED;
 use super::references::{is_exposed, references_in, references_of_data};
@@ -16,8 +18,11 @@ use crate::context::is_final;
 pub struct CallGraph {
     /// Internal functions whose one mention is a call.
     is_called_once: SecondaryMap<SymbolId, bool>,
-    finished: Vec<Option<(Function, Summary)>>,
-    hidden: Vec<Function>,
+    /// Counted from 1.
+    waves: SecondaryMap<SymbolId, u32>,
+    /// The functions that later waves can have a use for.
+    is_shown: SecondaryMap<SymbolId, bool>,
+    finished: Vec<OnceLock<Box<(Function, Summary)>>>,
 }
 
 /// Inlining copies the end of a chain of single calls once for each link, so a longer chain is cut.
@@ -26,10 +31,9 @@ const LONGEST_CHAIN: u32 = 24;
 type Callees = SecondaryMap<SymbolId, Vec<SymbolId>>;
 
 impl CallGraph {
-    /// Builds the graph, and deals the functions out into waves.
-    pub fn new(module: &Module, functions: Vec<Function>) -> (CallGraph, Vec<Vec<Function>>) {
+    pub fn new(module: &Module, functions: &[Function], options: &Options) -> CallGraph {
         let (mut callees, mut mentions) = (Callees::new(), SecondaryMap::<SymbolId, u32>::new());
-        for function in &functions {
+        for function in functions {
             for reference in references_in(function) {
                 mentions[reference.symbol] += if reference.is_call(function) { 1 } else { 2 };
                 callees[function.symbol].push(reference.symbol);
@@ -37,16 +41,24 @@ impl CallGraph {
         }
         let live = || module.symbols.iter().filter(|(_, data)| !data.flags.contains(SymbolFlags::REMOVED));
         live().flat_map(|(_, data)| references_of_data(data)).for_each(|symbol| mentions[symbol] += 2);
-        let mut graph = CallGraph { is_called_once: SecondaryMap::new(), finished: Vec::new(), hidden: Vec::new() };
-        graph.finished.resize_with(module.symbols.len(), || None);
+        let mut graph = CallGraph {
+            is_called_once: SecondaryMap::new(),
+            waves: SecondaryMap::new(),
+            is_shown: SecondaryMap::new(),
+            finished: module.symbols.keys().map(|_| OnceLock::new()).collect(),
+        };
+        for function in functions {
+            graph.is_shown[function.symbol] =
+                options.level > 0 || function.flags.contains(FunctionFlags::ALWAYS_INLINE);
+        }
         live().for_each(|(symbol, data)| graph.is_called_once[symbol] = mentions[symbol] == 1 && !is_exposed(data));
-        let waves = graph.deal(functions, &callees);
-        (graph, waves)
+        graph.deal(functions, &callees);
+        graph
     }
 
-    fn deal(&mut self, functions: Vec<Function>, callees: &Callees) -> Vec<Vec<Function>> {
+    fn deal(&mut self, functions: &[Function], callees: &Callees) {
         let (mut has_body, mut is_candidate) = (SecondaryMap::new(), SecondaryMap::new());
-        for function in &functions {
+        for function in functions {
             has_body[function.symbol] = true;
             is_candidate[function.symbol] = function.flags.contains(FunctionFlags::ALWAYS_INLINE)
                 || self.is_called_once[function.symbol]
@@ -55,40 +67,45 @@ impl CallGraph {
         let all: Vec<SymbolId> = functions.iter().map(|function| function.symbol).collect();
         let (repeated, once): (Vec<_>, Vec<_>) =
             postorder(&all, callees, &has_body).into_iter().partition(|&symbol| !is_candidate[symbol]);
-        let (mut depths, mut chains) = (SecondaryMap::<SymbolId, usize>::new(), SecondaryMap::<SymbolId, u32>::new());
+        let mut chains = SecondaryMap::<SymbolId, u32>::new();
         for symbol in postorder(&[repeated, once].concat(), callees, &is_candidate) {
-            depths[symbol] = 1 + callees[symbol].iter().map(|&callee| depths[callee]).max().unwrap_or(0);
+            self.waves[symbol] = 1 + callees[symbol].iter().map(|&callee| self.waves[callee]).max().unwrap_or(0);
             let chain = 1 + callees[symbol].iter().map(|&callee| chains[callee]).max().unwrap_or(0);
             self.is_called_once[symbol] &= chain <= LONGEST_CHAIN;
             chains[symbol] = if self.is_called_once[symbol] { chain } else { 0 };
         }
-        let mut waves: Vec<Vec<Function>> = Vec::new();
-        waves.resize_with(depths.values().copied().max().unwrap_or(0), Vec::new);
-        functions.into_iter().for_each(|function| waves[depths[function.symbol] - 1].push(function));
-        waves
     }
 
-    /// Shows a function to later waves, if they can have a use for it.
-    pub fn finish(&mut self, function: Function, options: &Options) {
-        if options.level == 0 && !function.flags.contains(FunctionFlags::ALWAYS_INLINE) {
-            return self.hidden.push(function);
+    /// Every function of a wave must be started before any of a later one.
+    pub fn wave_of(&self, function: &Function) -> u32 {
+        self.waves[function.symbol]
+    }
+
+    /// Shows a function to later waves, or gives it back if they can have no use for it.
+    pub fn finish(&self, function: Function) -> Option<Function> {
+        if !self.is_shown[function.symbol] {
+            return Some(function);
         }
-        let (index, summary) = (function.symbol.index(), Summary::of(&function));
-        self.finished[index] = Some((function, summary));
+        let (slot, summary) = (&self.finished[function.symbol.index()], Summary::of(&function));
+        slot.get_or_init(|| Box::new((function, summary)));
+        None
     }
 
-    /// All finished functions, in the order of their symbols.
-    pub fn into_functions(self) -> Vec<Function> {
-        let mut functions = self.hidden;
-        functions.extend(self.finished.into_iter().flatten().map(|(function, _)| function));
+    /// All functions, in the order of their symbols. `others` are those that were given back.
+    pub fn into_functions(self, others: impl Iterator<Item = Function>) -> Vec<Function> {
+        let shown = self.finished.into_iter().filter_map(OnceLock::into_inner).map(|finished| finished.0);
+        let mut functions: Vec<Function> = others.chain(shown).collect();
         if !functions.is_sorted_by_key(|function| function.symbol) {
             functions.sort_by_cached_key(|function| function.symbol);
         }
         functions
     }
 
-    pub(crate) fn finished(&self, symbol: SymbolId) -> Option<&(Function, Summary)> {
-        self.finished[symbol.index()].as_ref()
+    /// The function that a statement calls, if the caller may look at it.
+    pub(crate) fn callee(&self, caller: &Function, statement: Value) -> Option<&(Function, Summary)> {
+        let symbol = caller.callee(statement)?;
+        let is_visible = self.is_shown[symbol] && self.waves[symbol] < self.wave_of(caller);
+        is_visible.then(|| &**self.finished[symbol.index()].wait())
     }
 
     pub(crate) fn is_called_once(&self, symbol: SymbolId) -> bool {

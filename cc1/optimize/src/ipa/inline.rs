@@ -13,16 +13,13 @@ use crate::{CallGraph, Context, cleanup_cfg};
 pub fn inline_calls(function: &mut Function, context: &Context) -> bool {
     let graph = context.call_graph.expect("inlining runs callees first");
     let statements = function.blocks().flat_map(|block| function.statements(block));
-    let calls: Vec<Value> = statements
-        .filter(|&value| function.callee(value).and_then(|symbol| graph.finished(symbol)).is_some())
-        .collect();
+    let calls: Vec<Value> = statements.filter(|&value| graph.callee(function, value).is_some()).collect();
     let chosen = choose(function, &calls, graph, context);
     let mut changed = !chosen.is_empty();
     let mut has_filled_pack = false;
     // From last to first, so that the rest of a block is moved only once.
     for &call in calls.iter().rev() {
-        let (callee, summary) =
-            function.callee(call).and_then(|symbol| graph.finished(symbol)).expect("it was found so");
+        let (callee, summary) = graph.callee(function, call).expect("it was found so");
         if chosen.binary_search(&call).is_ok() {
             inline_call(function, call, callee, context);
             has_filled_pack |= forwards_arguments(callee);
@@ -50,7 +47,7 @@ fn inline_forwarded_calls(function: &mut Function, graph: &CallGraph, context: &
     const DEEPEST_CHAIN: usize = 64;
     for _ in 0..DEEPEST_CHAIN {
         let forced = |call| {
-            let finished @ (callee, _) = graph.finished(function.callee(call)?)?;
+            let finished @ (callee, _) = graph.callee(function, call)?;
             let is_due = callee.flags.contains(FunctionFlags::ALWAYS_INLINE) && callee.signature.named.is_some();
             (is_due && can_inline(function, &function.calls[call_id(function, call)], finished, context))
                 .then_some((call, callee))
@@ -85,7 +82,7 @@ pub fn inline_recursion(function: &mut Function, context: &Context) -> bool {
 
 /// The calls to inline, sorted. The most frequent have the first claim on the budget.
 fn choose(function: &Function, calls: &[Value], graph: &CallGraph, context: &Context) -> Vec<Value> {
-    let callee_of = |call| function.callee(call).and_then(|symbol| graph.finished(symbol)).expect("it was found so");
+    let callee_of = |call| graph.callee(function, call).expect("it was found so");
     let possible = calls
         .iter()
         .filter(|&&call| can_inline(function, &function.calls[call_id(function, call)], callee_of(call), context));

@@ -13,6 +13,8 @@ use crate::Context;
 use crate::fold::Folder;
 
 const MOST_LEAVES: usize = 16;
+/// Only so many operands of a PHI are searched, as that of an interpreter has one for each instruction.
+const MOST_WAYS_BACK: usize = 64;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Rank {
@@ -146,7 +148,7 @@ impl Pass<'_> {
             Some(id)
                 if home == self.loops.header(id)
                     && function[leaf].code == Code::Phi
-                    && function.operands(leaf).contains(&root) =>
+                    && function.operands(leaf).iter().take(MOST_WAYS_BACK).any(|&operand| operand == root) =>
             {
                 Rank::Carried
             }
