@@ -47,6 +47,11 @@ fn run() -> ! {
 
 /// Writes the assembly, and only if there is no error. Gives a message for a failure that is not the source's.
 fn compile(settings: &Settings, diagnostics: &mut Diagnostics) -> Result<(), String> {
+    if let Some(name) =
+        settings.back_end.fixed_registers.iter().find(|name| settings.target().register_named(name).is_none())
+    {
+        return Err(format!("'-ffixed-{name}' names no register"));
+    }
     let mut manager = Manager::new(settings);
     diagnostics.hold();
     if let Some(pass) = settings.flags.iter().find_map(|flag| flag.strip_prefix("gimple=")) {

@@ -70,6 +70,8 @@ bitflags! {
         const REALIGNS_STACK = 1 << 13;
         /// It may have `Track` or `Root` statements.
         const HAS_REFERENCES = 1 << 14;
+        /// It is left out of profiles.
+        const NO_INSTRUMENT = 1 << 15;
     }
 }
 

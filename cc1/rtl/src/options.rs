@@ -22,6 +22,10 @@ pub struct Options {
     /// The most general model that any thread-local variable needs.
     pub tls_model: TlsModel,
     pub hardening: Hardening,
+    /// `-pg`: each function counts its calls.
+    pub profile: bool,
+    /// `-ffixed-NAME`.
+    pub fixed_registers: Vec<Box<str>>,
     /// `-dp`: name each instruction's pattern in a comment.
     pub annotate_patterns: bool,
     /// `-fchecking`: prove each register allocation.
@@ -86,6 +90,8 @@ impl Options {
             unwind_tables: true,
             tls_model: TlsModel::GlobalDynamic,
             hardening: Hardening::default(),
+            profile: false,
+            fixed_registers: Vec::new(),
             annotate_patterns: false,
             checking: false,
         }
@@ -107,11 +113,13 @@ impl Options {
             "zero-initialized-in-bss" => self.zeros_in_bss = on,
             "asynchronous-unwind-tables" => self.unwind_tables = on,
             "unwind-tables" | "exceptions" | "non-call-exceptions" => self.unwind_tables |= on,
+            "profile" => self.profile = on,
             "checking" => self.checking = on,
             "tls-model=global-dynamic" => self.tls_model = TlsModel::GlobalDynamic,
             "tls-model=local-dynamic" => self.tls_model = TlsModel::LocalDynamic,
             "tls-model=initial-exec" => self.tls_model = TlsModel::InitialExec,
             "tls-model=local-exec" => self.tls_model = TlsModel::LocalExec,
+            _ if let Some(register) = name.strip_prefix("fixed-") => self.fixed_registers.push(register.into()),
             _ => self.hardening.apply_flag(name, on),
         }
     }

@@ -237,7 +237,7 @@ pub struct Context<'a> {
     pub options: &'a Options,
     pub description: &'static Description,
     pub registers: &'static Registers,
-    /// The registers that the allocator may use: all but those of global register variables.
+    /// The registers that the allocator may use: all but those of global register variables and of `-ffixed-`.
     pub allocatable: RegSet,
     /// The mode of a pointer and of a general register.
     pub word: Mode,
@@ -262,8 +262,8 @@ impl<'a> Context<'a> {
     pub fn new(target: &'a dyn Target, facts: &'a TargetFacts, module: &'a Module, options: &'a Options) -> Self {
         let word = Mode::integer(facts.pointer.size);
         let (description, registers) = (target.description(), target.registers());
-        let reserved: RegSet =
-            module.reserved_registers.iter().filter_map(|name| target.register_named(name)).collect();
+        let reserved = module.reserved_registers.iter().chain(&options.fixed_registers);
+        let reserved: RegSet = reserved.filter_map(|name| target.register_named(name)).collect();
         let (needs_executable_stack, needs_personality, makes_long_jumps) = Default::default();
         Context {
             target,

@@ -110,6 +110,8 @@ pub const OPTIONS: &[OptionRow] = &[
     option("fpack-struct=", "Align no member above this.").values(Values::OneOf("1 2 4 8 16")),
     flag("single-precision-constant lax-vector-conversions", "Make plain floating constants float; mix vector types."),
     flag("instrument-functions", "Call hooks at the entry and exit of each function."),
+    option("pg", "Record a profile for gprof."),
+    option("p", "").role(AliasOf("-pg")),
     flag("builtin", "Know the library's functions."),
     option("fno-builtin-", "Do not know this function.").takes(Joined),
     flag("rounding-math signaling-nans", "Allow for any rounding mode, or for NaNs that raise exceptions."),
@@ -158,6 +160,7 @@ pub const OPTIONS: &[OptionRow] = &[
     flag("stack-reuse=", "Let variables share stack space.").values(Values::OneOf("all named_vars none")),
     flag("keep-inline-functions keep-static-functions", "Emit such static functions even if nothing uses them."),
     flag("zero-initialized-in-bss", "Let variables that start as zeros take no room in the file."),
+    option("ffixed-", "Keep no value in this register.").takes(Joined),
     flag("jump-tables", "Let a switch jump through a table."),
     flag("asynchronous-unwind-tables unwind-tables", "Describe each function's frame for unwinders."),
 
@@ -327,7 +330,7 @@ pub const OPTIONS: &[OptionRow] = &[
           plan9-extensions split-stack pcc-struct-return \
           leading-underscore wide-exec-charset= \
           directives-only", "Other meanings for the source.").support(Refused).negated(Ignored),
-    option("traditional traditional-cpp I- p pg -coverage", "Traditional mode and profiling.").support(Refused),
+    option("traditional traditional-cpp I- -coverage", "Traditional mode and coverage.").support(Refused),
     option("m16 m32 mx32 mabi= mfpmath= masm= mavx512f mbig-endian mstrict-align mms-bitfields", "Other processors and conventions.").support(Refused),
 ];
 

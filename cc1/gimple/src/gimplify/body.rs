@@ -42,7 +42,7 @@ pub(super) struct Body<'g, 'a> {
     pub roots: Roots,
 }
 
-const INHERITED_FLAGS: [(DeclFlags, FunctionFlags); 12] = [
+const INHERITED_FLAGS: [(DeclFlags, FunctionFlags); 13] = [
     (DeclFlags::ALWAYS_INLINE, FunctionFlags::ALWAYS_INLINE),
     (DeclFlags::NO_INLINE.union(DeclFlags::NO_IPA).union(DeclFlags::NAKED), FunctionFlags::NO_INLINE),
     (DeclFlags::INLINE, FunctionFlags::DECLARED_INLINE),
@@ -55,6 +55,7 @@ const INHERITED_FLAGS: [(DeclFlags, FunctionFlags); 12] = [
     (DeclFlags::FORCE_ALIGN_ARG_POINTER, FunctionFlags::REALIGNS_STACK.union(FunctionFlags::NO_INLINE)),
     (DeclFlags::STACK_PROTECT, FunctionFlags::STACK_PROTECT),
     (DeclFlags::NO_STACK_PROTECTOR, FunctionFlags::NO_STACK_PROTECTOR),
+    (DeclFlags::NO_INSTRUMENT, FunctionFlags::NO_INSTRUMENT),
 ];
 
 impl<'g, 'a> Body<'g, 'a> {

@@ -53,6 +53,7 @@ pub fn expand(function: Function, context: &Context) -> Body {
     expander.emitter.start_block(entry);
     if !function.flags.contains(FunctionFlags::NAKED) {
         expander.receive_parameters();
+        expander.count_call();
     }
     expander.place_unusual_slots();
     order.iter().for_each(|&block| expander.expand_block(block));

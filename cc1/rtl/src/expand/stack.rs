@@ -1,9 +1,9 @@
 //! The statements that look at the stack frame or change it.
 
-use xgcc_gimple::{Code, Value};
+use xgcc_gimple::{Code, FunctionFlags, Value};
 
 use super::Expander;
-use crate::{Address, Anchor, Mode, Operand, Optab, RegSet};
+use crate::{Address, Anchor, Argument, Mode, Operand, Optab, RegSet};
 
 impl Expander<'_> {
     pub(super) fn frame_operation(&mut self, value: Value) -> Option<Operand> {
@@ -20,15 +20,7 @@ impl Expander<'_> {
                 return Some(self.alloca(size, align));
             }
             Code::FrameAddress(depth) => return Some(self.frame_address(depth)),
-            Code::ReturnAddress(depth) => {
-                let frame = self.frame_address(depth);
-                let frame = self.emitter.pointee(frame);
-                let address = self.emitter.load(word, frame.plus(registers.frame_record.1));
-                let is_signed = context.options.hardening.protects_returns;
-                let stripped =
-                    is_signed.then(|| self.emitter.try_optab(Optab::StripReturnAddress, Mode::Void, &[address]));
-                return Some(stripped.flatten().unwrap_or(address));
-            }
+            Code::ReturnAddress(depth) => return Some(self.return_address(depth)),
             Code::CanonicalFrameAddress => return Some(Operand::Address(Address::of(Anchor::IncomingArguments))),
             Code::SetJump => return Some(self.set_jump(operands[0])),
             Code::VaArg(passing, ty) => {
@@ -77,6 +69,23 @@ impl Expander<'_> {
         } else {
             emitter.binary_constant(Optab::And, word, start.into(), -i64::from(align))
         }
+    }
+
+    /// Under `-pg`, tells the C library who called. Some versions of its routine read the frame record instead.
+    pub(super) fn count_call(&mut self) {
+        if self.emitter.context.options.profile && !self.function.flags.contains(FunctionFlags::NO_INSTRUMENT) {
+            let caller = (self.emitter.word(), Argument::One(self.return_address(0)));
+            self.emitter.call_runtime("_mcount", &[caller], Mode::Void);
+        }
+    }
+
+    fn return_address(&mut self, depth: u32) -> Operand {
+        let (context, frame) = (self.emitter.context, self.frame_address(depth));
+        let frame = self.emitter.pointee(frame);
+        let address = self.emitter.load(context.word, frame.plus(context.registers.frame_record.1));
+        let is_signed = context.options.hardening.protects_returns;
+        let stripped = is_signed.then(|| self.emitter.try_optab(Optab::StripReturnAddress, Mode::Void, &[address]));
+        stripped.flatten().unwrap_or(address)
     }
 
     fn frame_address(&mut self, depth: u32) -> Operand {
