@@ -1,7 +1,8 @@
 //! What a statement does besides computing its value.
 
 use crate::{
-    AddressBase, Asm, AsmPlace, BinaryOperation, CallFlags, CallSite, Code, Function, Passing, SymbolId, Value,
+    AddressBase, Asm, AsmPlace, BinaryOperation, CallFlags, CallSite, Code, Conversion, Function, Passing, SymbolId,
+    UnaryOperation, Value,
 };
 
 impl Function {
@@ -56,6 +57,20 @@ impl Function {
                 self.as_integer(self.operand(value, 1)).is_some_and(|divisor| divisor != 0 && divisor != -1)
             }
             code => code.is_arithmetic(),
+        }
+    }
+
+    /// Whether the statement may raise a floating-point exception, which a program can test for or trap.
+    pub fn may_raise_exception(&self, value: Value) -> bool {
+        use BinaryOperation::{Add, Divide, Max, Min, Multiply, Subtract};
+        let is_on_floats = || self[self.operand(value, 0)].ty.is_float();
+        match self[value].code {
+            Code::Binary(Add | Subtract | Multiply | Divide(_) | Min(_) | Max(_)) => is_on_floats(),
+            Code::Compare(condition) => condition.signals() && is_on_floats(),
+            Code::Convert(Conversion::Float) => self[value].ty.bits() < self[self.operand(value, 0)].ty.bits(),
+            Code::Convert(Conversion::FromFloat(_)) => true,
+            Code::Unary(UnaryOperation::Sqrt) | Code::FusedMultiplyAdd { .. } => true,
+            _ => false,
         }
     }
 

@@ -374,6 +374,12 @@ impl Condition {
         matches!(self, Condition::Ltu | Condition::Leu | Condition::Gtu | Condition::Geu)
     }
 
+    /// Whether a quiet NaN raises the invalid exception, as it does for C's relational operators and their opposites.
+    pub fn signals(self) -> bool {
+        use Condition::*;
+        matches!(self, Lt | Le | Gt | Ge | Unlt | Unle | Ungt | Unge)
+    }
+
     fn partner(self, pairs: &[(Condition, Condition)]) -> Condition {
         pairs.iter().find_map(|&(a, b)| (a == self).then_some(b).or((b == self).then_some(a))).unwrap_or(self)
     }

@@ -231,7 +231,7 @@ pub enum BinaryOp {
     ShiftRight,
 }
 
-/// A relation. With a NaN, only `NotEqual` and those named `Unordered…` hold.
+/// A relation. With a NaN, only `NotEqual` and `Unordered` hold.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Gty)]
 pub enum Comparison {
     Equal,
@@ -240,8 +240,6 @@ pub enum Comparison {
     LessEqual,
     Greater,
     GreaterEqual,
-    /// Reals only, like the two below. None of the three raises an exception for a quiet NaN.
+    /// Reals only. Like the equalities, it raises no exception for a quiet NaN.
     Unordered,
-    UnorderedOrLess,
-    UnorderedOrLessEqual,
 }

@@ -47,13 +47,13 @@ impl Comparison {
     pub fn holds(self, order: Option<Ordering>) -> bool {
         use Comparison::*;
         let Some(order) = order else {
-            return matches!(self, NotEqual | Unordered | UnorderedOrLess | UnorderedOrLessEqual);
+            return matches!(self, NotEqual | Unordered);
         };
         match self {
             Equal => order.is_eq(),
             NotEqual => order.is_ne(),
-            Less | UnorderedOrLess => order.is_lt(),
-            LessEqual | UnorderedOrLessEqual => order.is_le(),
+            Less => order.is_lt(),
+            LessEqual => order.is_le(),
             Greater => order.is_gt(),
             GreaterEqual => order.is_ge(),
             Unordered => false,

@@ -85,10 +85,13 @@ impl Parser<'_> {
         })
     }
 
+    /// Only numbers reach the comparison, since it would raise an exception for a NaN.
     fn is_greater(&mut self, left: Expr, right: Expr, or_equal: bool, location: Location) -> Expr {
-        let opposite = if or_equal { Comparison::UnorderedOrLess } else { Comparison::UnorderedOrLessEqual };
-        let fails = self.unit.compare(opposite, left, right, Type::INT, location);
-        self.unit.logical_not(fails, location)
+        let relation = if or_equal { Comparison::GreaterEqual } else { Comparison::Greater };
+        let [is_unordered, holds] =
+            [Comparison::Unordered, relation].map(|test| self.unit.compare(test, left, right, Type::INT, location));
+        let is_ordered = self.unit.logical_not(is_unordered, location);
+        self.unit.logical(true, is_ordered, holds, location)
     }
 
     /// `value` is real and has no side effects.
@@ -107,7 +110,11 @@ impl Parser<'_> {
         };
         match builtin {
             Builtin::Isnan => self.unit.compare(Comparison::Unordered, number, number, Type::INT, location),
-            Builtin::Isinf => self.is_greater(magnitude, largest, false, location),
+            Builtin::Isinf => {
+                let infinity = self.unit.real(Real::infinity(format), value.ty, location);
+                let infinity = self.unit.convert(infinity, ty);
+                self.unit.compare(Comparison::Equal, magnitude, infinity, Type::INT, location)
+            }
             Builtin::IsinfSign => {
                 let lowest = self.unit.unary(UnaryOp::Negate, largest, ty, location);
                 let (is_above, is_below) = (

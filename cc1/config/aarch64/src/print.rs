@@ -68,6 +68,8 @@ fn condition_name(condition: Condition, letter: u8) -> Option<&'static str> {
     use Condition::*;
     Some(match (letter, condition) {
         (b'N', _) => return condition_name(condition.reversed(false), b'C'),
+        (b'S', _) if condition.signals() => "e",
+        (b'S', _) => "",
         (_, Eq) => "eq",
         (_, Ne) => "ne",
         (_, Gt) => "gt",

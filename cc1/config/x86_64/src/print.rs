@@ -108,6 +108,8 @@ fn condition_name(condition: Condition, letter: u8) -> Option<&'static str> {
     use Condition::*;
     Some(match (letter, condition) {
         (b'N', _) => return condition_name(condition.reversed(false), b'C'),
+        (b'Q', _) if condition.signals() => "",
+        (b'Q', _) => "u",
         (b'G', _) => return condition_name(condition.reversed(true), b'F'),
         (b'C', Eq) | (b'F', Uneq) => "e",
         (b'C', Ne) | (b'F', Ltgt) => "ne",

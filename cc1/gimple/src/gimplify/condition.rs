@@ -156,8 +156,6 @@ impl Body<'_, '_> {
             Comparison::Greater => by_sign(Condition::Gt, Condition::Gtu),
             Comparison::GreaterEqual => by_sign(Condition::Ge, Condition::Geu),
             Comparison::Unordered => Condition::Unordered,
-            Comparison::UnorderedOrLess => Condition::Unlt,
-            Comparison::UnorderedOrLessEqual => Condition::Unle,
         }
     }
 }

@@ -55,6 +55,17 @@ impl Folder<'_> {
                 _ => self.compare(simpler, left, right),
             });
         }
+        if left == right
+            && matches!(condition, Condition::Ordered | Condition::Unordered)
+            && let Unary(Abs | Negate, inner) = self.node(left)
+        {
+            return Some(self.compare(condition, inner, inner));
+        }
+        // The constant is no NaN, or it would have decided.
+        if matches!(condition, Condition::Ordered | Condition::Unordered) && left != right && self.bits(right).is_some()
+        {
+            return Some(self.compare(condition, left, left));
+        }
         if left == right && matches!(condition, Condition::Eq | Condition::Ne) {
             return Some(self.compare(
                 if condition == Condition::Eq { Condition::Ordered } else { Condition::Unordered },

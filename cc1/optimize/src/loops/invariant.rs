@@ -16,7 +16,7 @@ pub fn move_invariants(function: &mut Function, context: &Context) -> bool {
     let (mut promoter, mut changed) = (Promoter::new(function, context, &nest), false);
     for id in nest.loops.iter().rev() {
         for _ in 0..MOST_ROUNDS {
-            changed |= hoist_arithmetic(function, &nest, id);
+            changed |= hoist_arithmetic(function, context, &nest, id);
             if !promoter.promote_locations(function, id) {
                 break;
             }
@@ -27,12 +27,14 @@ pub fn move_invariants(function: &mut Function, context: &Context) -> bool {
     changed
 }
 
-fn hoist_arithmetic(function: &mut Function, nest: &Nest, id: LoopId) -> bool {
+fn hoist_arithmetic(function: &mut Function, context: &Context, nest: &Nest, id: LoopId) -> bool {
     let (destination, mut changed) = (nest.before(function, id), false);
+    let last_sure = nest.last_sure_block(function, id, &nest.exits(function, id));
     for block in nest.own_blocks(id).filter(|&block| nest.frequency(block) > nest.frequency(nest.preheader(id))) {
         let mut cursor = function[block].first();
         // The start of the header runs whenever the preheader does.
         let mut is_sure = block == nest.loops.header(id);
+        let may_raise = context.options.float.no_traps || nest.dominators.dominates(block, last_sure);
         while let Some(value) = cursor {
             cursor = function.next(value);
             function.resolve_operands(value);
@@ -40,7 +42,10 @@ fn hoist_arithmetic(function: &mut Function, nest: &Nest, id: LoopId) -> bool {
                 !matches!(function[value].code, Code::Call(_) | Code::Asm(_)) || !function.has_side_effects(value);
             let is_invariant =
                 || function.operands(value).iter().all(|&operand| nest.is_invariant(function, id, operand));
-            if can_move(function, value, is_sure) && is_invariant() {
+            if can_move(function, value, is_sure)
+                && is_invariant()
+                && (may_raise || !function.may_raise_exception(value))
+            {
                 function.remove(value);
                 function.insert_before(destination, value);
                 changed = true;

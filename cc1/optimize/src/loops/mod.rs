@@ -72,6 +72,14 @@ impl Nest {
         edges.filter(|&edge| !self.loops.contains(id, function[edge].destination)).collect()
     }
 
+    /// The last block that every round passes, even one that leaves by these exits.
+    fn last_sure_block(&self, function: &Function, id: LoopId, exits: &[Edge]) -> Block {
+        let header = self.loops.header(id);
+        let latches = function.predecessors(header).filter(|&block| self.loops.contains(id, block));
+        let ends = exits.iter().map(|&exit| function[exit].source).chain(latches);
+        ends.reduce(|first, second| self.dominators.common_ancestor(first, second)).unwrap_or(header)
+    }
+
     pub fn frequency(&self, block: Block) -> f32 {
         self.profile.frequencies[block]
     }

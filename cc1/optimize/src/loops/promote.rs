@@ -86,10 +86,7 @@ impl<'a> Promoter<'a> {
     }
 
     fn touches(&self, function: &Function, id: LoopId, exits: &[Edge]) -> Vec<Touch> {
-        let (nest, header) = (self.nest, self.nest.loops.header(id));
-        let latches = function.predecessors(header).filter(|&block| nest.loops.contains(id, block));
-        let ends = exits.iter().map(|&exit| function[exit].source).chain(latches);
-        let last_sure = ends.reduce(|first, second| nest.dominators.common_ancestor(first, second)).unwrap_or(header);
+        let (nest, last_sure) = (self.nest, self.nest.last_sure_block(function, id, exits));
         let (mut touches, mut may_have_left) = (Vec::new(), false);
         for &block in &nest.bodies[id] {
             let is_sure = nest.dominators.dominates(block, last_sure);

@@ -45,8 +45,6 @@ impl Comparison {
             Comparison::Greater => ">",
             Comparison::GreaterEqual => ">=",
             Comparison::Unordered => "unord",
-            Comparison::UnorderedOrLess => "u<",
-            Comparison::UnorderedOrLessEqual => "u<=",
         }
     }
 }

@@ -48,7 +48,7 @@ pub fn check_statements(function: &Function, context: &Context, nest: &Nest, id:
             Code::Goto | Code::Cond | Code::Store(_) => {}
             Code::Call(_) => return Err("a call in the loop"),
             _ if !is_lane_type(ty) => return Err("unsupported type or statement"),
-            _ if raises_exceptions(function, value) && !context.options.float.no_traps && is_conditional() => {
+            _ if function.may_raise_exception(value) && !context.options.float.no_traps && is_conditional() => {
                 return Err("floating-point arithmetic under a condition");
             }
             Code::Phi | Code::Load(_) | Code::Unary(_) | Code::Binary(_) | Code::Convert(_) | Code::Compare(_) => {}
@@ -57,17 +57,6 @@ pub fn check_statements(function: &Function, context: &Context, nest: &Nest, id:
         }
     }
     Ok(())
-}
-
-fn raises_exceptions(function: &Function, value: Value) -> bool {
-    use BinaryOperation::{Add, Divide, Multiply, Subtract};
-    match function[value].code {
-        Code::Binary(Add | Subtract | Multiply | Divide(_)) | Code::Unary(UnaryOperation::Sqrt) => {
-            function[value].ty.is_float()
-        }
-        Code::Convert(Conversion::Float | Conversion::FromFloat(_)) | Code::FusedMultiplyAdd { .. } => true,
-        _ => false,
-    }
 }
 
 impl Plan {
