@@ -186,3 +186,39 @@ fn the_built_in_headers_have_a_folder() {
         r#"xgcc -E -P -nostdinc -isystem "$(xgcc -print-file-name=include)" -ffile-prefix-map="$PWD"=. "$PWD/main.c""#;
     assert!(project.shell(script).contains("\"./main.c\""));
 }
+
+#[test]
+fn every_warning_of_gcc_for_c_is_accepted() {
+    let project = Project::with(&[("a.c", PROGRAM)]);
+    let Ok(listing) = Command::new("gcc").arg("--completion=-W").output() else { return };
+    let listing = String::from_utf8_lossy(&listing.stdout);
+    let words: Vec<_> = listing.lines().filter(|name| !name.contains(['=', ','])).collect();
+    assert!(words.contains(&"-Wunused-parameter"));
+    let refusals = String::from_utf8(project.command(&words).output().unwrap().stderr).unwrap();
+    for word in refusals.lines().filter_map(|line| line.split('\'').nth(1)) {
+        let gcc = Command::new("gcc").args([word, "-fsyntax-only", "a.c"]).current_dir(&project.work).output().unwrap();
+        assert!(!gcc.stderr.is_empty(), "gcc takes {word}");
+    }
+}
+
+#[test]
+fn options_that_ask_for_nothing_are_accepted() {
+    let project = Project::with(&[("a.c", PROGRAM)]);
+    for target in ["--target=x86_64-linux-gnu", "--target=aarch64-linux-gnu", "--target=riscv64-linux-gnu"] {
+        assert_eq!(project.xgcc(&[target, "-fcf-protection=none", "-S", "a.c"], 0), "");
+    }
+    project.xgcc(
+        &["--target=x86_64-linux-gnu", "-fcf-protection", "-fcf-protection=none", "-mno-avx512vl", "-S", "a.c"],
+        0,
+    );
+    assert!(!fs::read_to_string(project.path("a.s")).unwrap().contains("endbr"));
+}
+
+#[test]
+fn options_of_cxx_draw_the_warning_that_probes_look_for() {
+    let project = Project::with(&[("a.c", PROGRAM)]);
+    for word in ["-Woverloaded-virtual", "-Wno-reorder", "-fno-rtti", "-std=gnu++17"] {
+        assert!(project.xgcc(&[word, "-c", "a.c"], 0).contains("is valid for C++/ObjC++ but not for C"), "{word}");
+        assert_eq!(project.xgcc(&[word, "a.o"], 0), "");
+    }
+}

@@ -69,6 +69,12 @@ fn run(program_name: &Path, arguments: Vec<OsString>) -> Result<Outcome> {
         return Ok(Outcome::Success);
     }
     let plan = plan::make(&line, &specs, &mut expander)?;
+    for word in line.for_cxx.iter().filter(|_| !plan.compilations.is_empty() && !line.has("w")) {
+        report(&format!(
+            "xgcc: warning: command-line option '{}' is valid for C++/ObjC++ but not for C",
+            word.display()
+        ));
+    }
     if let Some(link) = plan.link.as_ref().filter(|_| !line.has("###")) {
         target::check_tools(link, &line, &specs, &programs)?;
     }

@@ -56,6 +56,8 @@ pub struct CommandLine {
     pub inputs: Vec<Input>,
     /// Switches that the table lacks. They are also in `switches`, because a specs file may define them.
     pub unknown: Vec<Switch>,
+    /// Options that only C++ has.
+    pub for_cxx: Vec<OsString>,
     pub(crate) assembler_words: Vec<OsString>,
     pub(crate) preprocessor_words: Vec<OsString>,
     /// The options that only some targets have, each with the processors of those.
@@ -136,6 +138,10 @@ impl CommandLine {
             Support::Honoured => self.record(&found, name, value.as_bytes()),
             Support::Ignored => {
                 self.drop_group(found.group());
+                Ok(())
+            }
+            Support::ForCxx => {
+                self.for_cxx.push(word.to_owned());
                 Ok(())
             }
             Support::Refused => Err(format!("command-line option '{}' is not supported", word.display())),

@@ -17,6 +17,8 @@ pub(crate) enum Support {
     Honoured,
     /// Accepted and not passed on: the program means the same without it.
     Ignored,
+    /// Ignored with gcc's warning, by which the probes of CMake and Meson learn that it is not an option of C.
+    ForCxx,
     /// It would change meaning or harden code and we do not implement it, so a configure probe must see it fail.
     Refused,
 }
@@ -154,7 +156,7 @@ pub fn unrecognized(word: &str) -> String {
     let (name, value) = word.find('=').map_or((word, ""), |equals| word.split_at(equals + 1));
     let nearest = OPTIONS
         .iter()
-        .filter(|option| option.support != Support::Refused)
+        .filter(|option| matches!(option.support, Support::Honoured | Support::Ignored))
         .flat_map(|option| option.spellings().chain(option.negated_spellings()))
         .map(|spelling| (strsim::osa_distance(name, &spelling), spelling))
         .min()

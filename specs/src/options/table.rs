@@ -2,8 +2,8 @@
 
 use super::Argument::{self, Absent, Joined, JoinedOrSeparate, OptionallyJoined, Separate};
 use super::Role::{self, AliasOf, Language, Library, ToAssembler, ToLinker, ToPreprocessor};
-use super::Support::{self, Honoured, Ignored, Refused};
-use super::warning_names::WARNING_NAMES;
+use super::Support::{self, ForCxx, Honoured, Ignored, Refused};
+use super::warning_names::{CXX_WARNING_NAMES, WARNING_NAMES};
 use super::{OptionRow, Overrides, Values};
 
 #[rustfmt::skip]
@@ -170,8 +170,8 @@ pub const OPTIONS: &[OptionRow] = &[
     flag("stack-clash-protection stack-check", "Touch each page as the stack grows."),
     option("fstack-check=", "").values(Values::OneOf("no generic specific")),
     flag("cf-protection", "Mark the targets of indirect branches, and suit a shadow stack.").only_for("x86_64"),
-    option("fcf-protection=", "The same, or a part of it.").values(Values::OneOf("full branch return none")).only_for("x86_64"),
-    option("fcf-protection=none fno-cf-protection", "What xgcc does anyway.").support(Ignored).only_for("aarch64 riscv64"),
+    option("fcf-protection=", "The same, or a part of it.").values(Values::OneOf("full branch return")).only_for("x86_64"),
+    option("fcf-protection=none", "Neither; every target takes this."),
     option("mbranch-protection=", "Mark the targets of indirect branches, and sign return addresses.")
         .values(Values::OneOf("none standard bti pac-ret pac-ret+leaf bti+pac-ret pac-ret+bti pac-ret+leaf+bti bti+pac-ret+leaf"))
         .only_for("aarch64"),
@@ -258,26 +258,26 @@ pub const OPTIONS: &[OptionRow] = &[
     option("mfpmath=sse masm=att mieee-fp m80387 mhard-float \
             maccumulate-outgoing-args mno-stv mabi=sysv mfxsr msahf mtls-dialect=gnu mno-ms-bitfields \
             mskip-rax-setup mvzeroupper mno-vzeroupper minline-all-stringops mprefer-vector-width= mprefer-avx128 mno-prefer-avx128 \
-            mpush-args mno-push-args mfancy-math-387 mno-fancy-math-387 minline-stringops-dynamically mglibc \
-            mbranch-cost= mstringop-strategy= mno-3dnow mno-sse4a mno-fma4 mno-xop mno-tbm mno-rtm mno-avx512f \
-            mindirect-branch=keep mfunction-return=keep mno-stackrealign mpreferred-stack-boundary=4 \
+            mpush-args mno-push-args mfancy-math-387 mno-fancy-math-387 minline-stringops-dynamically \
+            mbranch-cost= mstringop-strategy= mmove-max= mstore-max= mharden-sls=none mfp-ret-in-387 mno-soft-float \
+            mindirect-branch=keep mfunction-return=keep mno-accumulate-outgoing-args mpreferred-stack-boundary=4 \
             mincoming-stack-boundary=4 mstack-protector-guard=tls mlong-double-80 m128bit-long-double malign-double \
-            malign-data= mno-align-stringops mrecip mno-recip mcld mno-cld mno-shstk mtls-dialect=gnu2 \
+            malign-data= mno-align-stringops mrecip mno-recip mcld mno-cld mstv mtls-dialect=gnu2 \
             mavx256-split-unaligned-load mno-avx256-split-unaligned-load mavx256-split-unaligned-store \
             mno-avx256-split-unaligned-store mtls-direct-seg-refs mno-tls-direct-seg-refs",
            "What xgcc does anyway on x86-64.").support(Ignored).only_for("x86_64"),
     option("momit-leaf-frame-pointer mno-omit-leaf-frame-pointer", "Tuning.").support(Ignored).only_for("x86_64 aarch64"),
-    option("mabi=lp64 mlittle-endian moutline-atomics mno-outline-atomics \
-            mfix-cortex-a53-843419", "Tuning, or what xgcc does anyway on AArch64.").support(Ignored).only_for("aarch64"),
+    option("mlittle-endian mno-strict-align mstack-protector-guard=global", "What xgcc does anyway on both.")
+        .support(Ignored).only_for("aarch64 riscv64"),
+    option("mabi=lp64 moutline-atomics mno-outline-atomics mtls-dialect=desc mno-fix-cortex-a53-835769 \
+            mfix-cortex-a53-843419 mno-fix-cortex-a53-843419", "Tuning, or what xgcc does anyway on AArch64.").support(Ignored).only_for("aarch64"),
     option("mabi=lp64d misa-spec= mexplicit-relocs mno-explicit-relocs mno-save-restore msave-restore mdiv mfdiv mplt \
-            msmall-data-limit=", "Tuning, or what xgcc does anyway on RISC-V.").support(Ignored).only_for("riscv64"),
-    option("mtune= fno-sanitize= \
-            fno-lto",
-           "Tuning, or what xgcc does anyway.").support(Ignored),
+            msmall-data-limit= mriscv-attribute mno-riscv-attribute mshorten-memrefs mno-shorten-memrefs",
+           "Tuning, or what xgcc does anyway on RISC-V.").support(Ignored).only_for("riscv64"),
+    option("mtune= mglibc fno-sanitize= fno-lto", "Tuning, or what xgcc does anyway.").support(Ignored),
     option("no-canonical-prefixes pass-exit-codes static-libstdc++ nostdinc++ Q Qn Qy fpch-preprocess fpch-deps \
-            frecord-gcc-switches fno-record-gcc-switches freg-struct-return fgnu-unique fno-gnu-unique fpermissive fno-rtti \
-            frtti fno-threadsafe-statics fcheck-new fno-check-new fstrict-enums flarge-source-files freport-bug \
-            fvisibility-inlines-hidden no-integrated-cpp fcanonical-system-headers fno-canonical-system-headers \
+            frecord-gcc-switches fno-record-gcc-switches freg-struct-return fgnu-unique fno-gnu-unique \
+            fcheck-new fno-check-new flarge-source-files freport-bug no-integrated-cpp fcanonical-system-headers fno-canonical-system-headers \
             fcompare-debug fcompare-debug= fmem-report fno-stack-limit fextended-identifiers dA",
            "They concern GCC's own workings, or C++.").support(Ignored),
     option("R", "Solaris's run path, which gcc passes to no linker here.").takes(JoinedOrSeparate).support(Ignored),
@@ -285,7 +285,8 @@ pub const OPTIONS: &[OptionRow] = &[
     option("fdump-ipa- fopt-info fsave-optimization-record", "Reports on GCC's passes.")
         .takes(OptionallyJoined).support(Ignored),
     flag("diagnostics-urls= message-length= track-macro-expansion verbose-asm ident working-directory \
-          diagnostics-show-location= diagnostics-show-labels",
+          diagnostics-show-location= diagnostics-show-labels diagnostics-show-cwe \
+          diagnostics-escape-format= diagnostics-path-format= diagnostics-minimum-margin-width=",
          "The look of messages and listings.").support(Ignored).negated(Ignored),
     flag("cx-limited-range cx-fortran-rules fp-int-builtin-inexact float-store excess-precision=",
          "Arithmetic stays exact.").support(Ignored).negated(Ignored),
@@ -319,19 +320,39 @@ pub const OPTIONS: &[OptionRow] = &[
           reschedule-modulo-scheduled-loops sel-sched-pipelining sel-sched-pipelining-outer-loops \
           sched-spec-load-dangerous sched-stalled-insns-dep split-wide-types-early tree-loop-linear loop-optimize \
           optimize-register-move devirtualize-at-ltrans profile-correction profile-reorder-functions random-seed \
-          var-tracking-uninit unroll-completely-grow-size branch-target-load-optimize argument-alias",
+          var-tracking-uninit unroll-completely-grow-size branch-target-load-optimize argument-alias \
+          lifetime-dse= lto-compression-level= sched-stalled-insns= sched-stalled-insns-dep= delayed-branch",
          "Pure tuning.").support(Ignored).negated(Ignored),
+
+    option(CXX_WARNING_NAMES, "").prefix("-W").support(ForCxx).negated(ForCxx),
+    option("std=c++ std=gnu++", "").takes(Joined).support(ForCxx),
+    flag("abi-compat-version= access-control aligned-new aligned-new= char8_t concepts constexpr-depth= \
+          constexpr-loop-limit= constexpr-ops-limit= coroutines diagnostics-show-template-tree elide-constructors \
+          elide-type enforce-eh-specs ext-numeric-literals extern-tls-init gnu-keywords implement-inlines \
+          implicit-inline-templates implicit-templates modules-ts nothrow-opt operator-names permissive \
+          pretty-templates rtti sized-deallocation strict-enums template-backtrace-limit= template-depth= \
+          threadsafe-statics use-cxa-atexit use-cxa-get-exception-ptr visibility-inlines-hidden visibility-ms-compat \
+          weak", "").support(ForCxx).negated(ForCxx),
 
     // Refused. The negative of each flag is what xgcc does anyway.
     flag("sanitize= zero-call-used-regs=", "Other hardening.").support(Refused).negated(Ignored),
     flag("profile-arcs test-coverage profile-generate profile-generate= profile-use profile-use= \
+          auto-profile branch-probabilities profile-values harden-compares harden-conditional-branches \
           analyzer plugin=", "Instrumentation and analysis.").support(Refused).negated(Ignored),
     flag("openmp openacc gnu-tm \
           plan9-extensions split-stack pcc-struct-return \
           leading-underscore wide-exec-charset= \
           directives-only", "Other meanings for the source.").support(Refused).negated(Ignored),
     option("traditional traditional-cpp I- -coverage", "Traditional mode and coverage.").support(Refused),
-    option("m16 m32 mx32 mabi= mfpmath= masm= mavx512f mbig-endian mstrict-align mms-bitfields", "Other processors and conventions.").support(Refused),
+    flag("3dnow 3dnowa amx-bf16 amx-int8 amx-tile avx5124fmaps avx5124vnniw avx512bf16 avx512bitalg avx512bw \
+          avx512cd avx512dq avx512er avx512f avx512fp16 avx512ifma avx512pf avx512vbmi avx512vbmi2 avx512vl \
+          avx512vnni avx512vp2intersect avx512vpopcntdq avxvnni abm cldemote clzero enqcmd fma4 gfni hle hreset kl \
+          lwp movdir64b movdiri mpx mwait mwaitx pconfig pku prefetchwt1 ptwrite rdpid rtm serialize sgx shstk sse4a \
+          tbm tsxldtrk uintr waitpkg wbnoinvd widekl xop xsavec xsaveopt xsaves",
+         "Other parts of the x86 instruction set.").prefix("-m").support(Refused).negated(Ignored).only_for("x86_64"),
+    flag("fentry nop-mcount record-mcount indirect-branch-register sse2avx stackrealign", "Other forms of calls and instructions.")
+        .prefix("-m").support(Refused).negated(Ignored).only_for("x86_64"),
+    option("m16 m32 mx32 mabi= mfpmath= masm= mbig-endian mstrict-align mms-bitfields", "Other processors and conventions.").support(Refused),
 ];
 
 const fn option(names: &'static str, help: &'static str) -> OptionRow {

@@ -1,4 +1,4 @@
-//! The names of the warnings that gcc 12 knows for C. Build systems probe for them, so all are accepted.
+//! The names of the warnings that gcc 12 knows. Build systems probe for them, so all are accepted.
 
 /// What may follow `-W` or `-Wno-`, separated by spaces.
 pub const WARNING_NAMES: &str = "\
@@ -44,7 +44,22 @@ pub const WARNING_NAMES: &str = "\
     tautological-compare traditional traditional-conversion trampolines trigraphs trivial-auto-var-init tsan \
     type-limits undef uninitialized unknown-pragmas unreachable-code unsafe-loop-optimizations \
     unsuffixed-float-constants unused unused-but-set-parameter unused-but-set-variable unused-const-variable \
-    unused-const-variable= unused-function unused-label unused-local-typedefs unused-macros unused-result \
-    unused-value unused-variable use-after-free use-after-free= varargs variadic-macros \
+    unused-const-variable= unused-function unused-label unused-local-typedefs unused-macros unused-parameter \
+    unused-result unused-value unused-variable use-after-free use-after-free= varargs variadic-macros \
     vector-operation-performance vla vla-larger-than= vla-parameter volatile-register-var write-strings \
     zero-length-bounds";
+
+/// Those of C++ alone, which builds of both languages often pass to each.
+pub const CXX_WARNING_NAMES: &str = "\
+    abi-tag aligned-new c++0x-compat c++11-compat c++11-extensions c++14-compat c++14-extensions c++17-compat \
+    c++17-extensions c++1z-compat c++20-compat c++20-extensions c++23-extensions c++2a-compat catch-value \
+    catch-value= class-conversion class-memaccess comma-subscript conditionally-supported conversion-null \
+    ctad-maybe-unsupported ctor-dtor-privacy delete-incomplete delete-non-virtual-dtor deprecated-copy \
+    deprecated-copy-dtor deprecated-enum-enum-conversion deprecated-enum-float-conversion effc++ exceptions \
+    extra-semi inaccessible-base inherited-variadic-ctor init-list-lifetime interference-size \
+    invalid-imported-macros invalid-offsetof literal-suffix mismatched-new-delete mismatched-tags missing-requires \
+    missing-template-keyword multiple-inheritance namespaces noexcept noexcept-type non-template-friend \
+    non-virtual-dtor old-style-cast overloaded-virtual pessimizing-move placement-new placement-new= pmf-conversions \
+    range-loop-construct redundant-move redundant-tags register reorder sign-promo sized-deallocation \
+    strict-null-sentinel subobject-linkage suggest-override synth templates terminate useless-cast vexing-parse \
+    virtual-inheritance virtual-move-assign volatile zero-as-null-pointer-constant";

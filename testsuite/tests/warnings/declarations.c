@@ -27,3 +27,5 @@ void full_alias(void) __attribute__((alias("aliased"), copy(aliased)));
 
 struct nest { struct { int a; } inner; } all_zero = {0};
 struct nest several[2] = {{0}}; /* { dg-warning "missing braces" } */
+
+static __attribute__((always_inline, unused)) void forced(void) {} /* { dg-warning "not declared 'inline'" } */

@@ -101,7 +101,11 @@ impl Parser<'_> {
             }
             let (options, is_inline) = (&self.unit.options, self.unit[decl].flags.contains(DeclFlags::INLINE));
             let is_kept = if is_inline { options.keep_inline_functions } else { options.keep_static_functions };
-            if is_kept && linkage == Linkage::Internal && !self.unit[decl].flags.contains(DeclFlags::ALWAYS_INLINE) {
+            let is_forced = self.unit[decl].flags.contains(DeclFlags::ALWAYS_INLINE);
+            if is_forced && !is_inline {
+                self.warn(Warning::Attributes, location, "'always_inline' function is not declared 'inline'");
+            }
+            if is_kept && linkage == Linkage::Internal && !is_forced {
                 self.unit[decl].flags |= DeclFlags::USED;
             }
         } else if linkage != Linkage::None && !self.has_trait(decl, Traits::HAS_DEFINITION) {
