@@ -93,8 +93,8 @@ impl Parser<'_> {
 
     fn gcc_pragma(&mut self, words: &[&str], tokens: &[Token], location: Location) {
         match *words {
-            ["diagnostic", "push"] => self.change_warnings(WarningOptions::push),
-            ["diagnostic", "pop"] => self.change_warnings(WarningOptions::pop),
+            ["diagnostic", "push", ..] => self.change_warnings(WarningOptions::push),
+            ["diagnostic", "pop", ..] => self.change_warnings(WarningOptions::pop),
             ["diagnostic", level @ ("ignored" | "warning" | "error"), option] if option.starts_with("\"-W") => {
                 let level = match level {
                     "ignored" => WarningLevel::Ignored,

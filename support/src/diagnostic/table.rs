@@ -74,20 +74,20 @@ warnings! {
         FatalErrors "fatal-errors";
 
     [Default]: AddressOfPackedMember "address-of-packed-member", AttributeWarning "attribute-warning",
-        Attributes "attributes",  BuiltinDeclarationMismatch "builtin-declaration-mismatch",
+        Attributes "attributes", BuiltinDeclarationMismatch "builtin-declaration-mismatch",
         BuiltinMacroRedefined "builtin-macro-redefined", Cpp "cpp", Deprecated "deprecated",
         DeprecatedDeclarations "deprecated-declarations", DesignatedInit "designated-init",
         DiscardedArrayQualifiers "discarded-array-qualifiers", DiscardedQualifiers "discarded-qualifiers",
         DivByZero "div-by-zero", EndifLabels "endif-labels", FreeNonheapObject "free-nonheap-object",
-         IncompatiblePointerTypes "incompatible-pointer-types",
+        IncompatiblePointerTypes "incompatible-pointer-types",
         IntConversion "int-conversion", IntToPointerCast "int-to-pointer-cast",
-         Multichar "multichar", Normalized "normalized", Overflow "overflow",
+        InvalidMemoryModel "invalid-memory-model", Multichar "multichar", Normalized "normalized", Overflow "overflow",
         OverrideInitSideEffects "override-init-side-effects", PointerCompare "pointer-compare",
         PointerToIntCast "pointer-to-int-cast", Pragmas "pragmas", PrioCtorDtor "prio-ctor-dtor",
         ReturnLocalAddr "return-local-addr", ShiftCountNegative "shift-count-negative",
         ShiftCountOverflow "shift-count-overflow", ShiftOverflow "shift-overflow",
         SizeofArrayArgument "sizeof-array-argument", StringopOverflow "stringop-overflow",
-         SwitchBool "switch-bool", SwitchOutsideRange "switch-outside-range",
+        SwitchBool "switch-bool", SwitchOutsideRange "switch-outside-range",
         SwitchUnreachable "switch-unreachable", UnusedResult "unused-result", Varargs "varargs";
 
     [All]: Address "address", ArrayBounds "array-bounds", ArrayCompare "array-compare",
@@ -125,7 +125,7 @@ warnings! {
         ImplicitFallthrough "implicit-fallthrough", MissingFieldInitializers "missing-field-initializers",
         MissingParameterType "missing-parameter-type", OldStyleDeclaration "old-style-declaration",
         OverrideInit "override-init", ShiftNegativeValue "shift-negative-value", SignCompare "sign-compare",
-        TypeLimits "type-limits";
+        StringCompare "string-compare", TypeLimits "type-limits";
     // These need `-Wextra` too.
     [Unused]: UnusedParameter "unused-parameter", UnusedButSetParameter "unused-but-set-parameter";
     [Extra Pedantic]: ExpansionToDefined "expansion-to-defined";
@@ -143,5 +143,7 @@ warnings! {
         Shadow "shadow", StrictPrototypes "strict-prototypes", SwitchDefault "switch-default",
         SwitchEnum "switch-enum", Traditional "traditional", Undef "undef", UnusedMacros "unused-macros", Vla "vla",
         WriteStrings "write-strings";
+    [Shadow]: ShadowLocal "shadow=local";
+    [ShadowLocal]: ShadowCompatibleLocal "shadow=compatible-local";
     [Conversion]: FloatConversion "float-conversion", SignConversion "sign-conversion";
 }

@@ -115,7 +115,8 @@ impl WarningState {
     /// `NAME` or `NAME=LEVEL`. Names that nothing here reports are accepted and mean nothing.
     fn record(&mut self, option: &str, enabled: Option<bool>, is_error: Option<bool>) {
         let option = if option == "suggest-attribute=format" { Warning::MissingFormatAttribute.name() } else { option };
-        let (name, argument) = option.split_once('=').unwrap_or((option, ""));
+        let (name, argument) =
+            option.split_once('=').filter(|_| Warning::find(option).is_none()).unwrap_or((option, ""));
         let Some(warning) = Warning::find(name).filter(|&warning| warning != Warning::Default) else { return };
         let level = match argument {
             "none" => 0,

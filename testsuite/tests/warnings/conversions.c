@@ -26,3 +26,7 @@ void pointers(const char *text, char *bytes, struct header *header, int (*functi
   pointer = (double (*)(int))function; /* { dg-warning "incompatible function types" } */
   *length = *(int *)&single; /* { dg-warning "type-punned" } */
 }
+
+float exactly = -2147483647 - 1, nearly = 16777217; /* { dg-warning "changes value" } */
+double real_part(_Complex double z) { return z; } /* { dg-warning "imaginary" } */
+double either(int a, float b, long c) { return a ? b : c; } /* { dg-warning "may change value" } */

@@ -37,3 +37,10 @@ void freed_twice(char *p) { free(p); free(p); } /* { dg-warning "used after 'fre
 void freed_on_one_path(char *p, int c) { if (c) free(p); if (!c) use(p); }
 void replaced(char *p) { free(p); if (ask()) p = 0; use(p); }
 void walked(void **p) { for (void **next; p; p = next) next = *p, free(p); }
+
+char *returns_its_own(char *other, int is_own) {
+  char room[8], *result = room, *either = is_own ? room : other;
+  if (either == room) return 0;
+  if (is_own > 1) return either;
+  return result; /* { dg-warning "returns address of local variable 'room'" } */
+}

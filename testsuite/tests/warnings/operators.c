@@ -44,3 +44,5 @@ void comparisons(int i, unsigned u, unsigned char byte, const char *text, enum f
   sink = fruit == AXE; /* { dg-warning "enum-compare" } */
   fruit = SAW; /* { dg-warning "enum-conversion" } */
 }
+
+int masks(int a, _Bool b, _Bool c) { return !a == (b | c) && 10 != (16 & a); } /* { dg-warning "bitwise comparison always" } */

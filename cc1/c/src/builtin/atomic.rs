@@ -37,6 +37,7 @@ impl Parser<'_> {
     ) -> Result<Operand, &'static str> {
         use Builtin::*;
         arguments.iter_mut().for_each(|argument| *argument = self.nonvoid_value(*argument));
+        self.check_memory_orders(builtin, arguments, location);
         let [acquire, release, strongest, zero, one] = [ACQUIRE, RELEASE, SEQUENTIALLY_CONSISTENT, 0, 1]
             .map(|value| self.integer_constant(value, Type::INT, location));
         match (builtin, &*arguments) {

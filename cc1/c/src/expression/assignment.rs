@@ -256,7 +256,7 @@ impl Parser<'_> {
     #[inline]
     fn assign_number(&mut self, mut value: Operand, ty: Type, location: Location) -> Operand {
         let Some(shape) = self.types().integer_shape(ty).filter(|shape| shape.bits > 1) else {
-            self.check_promotion(value, ty, location);
+            self.check_conversion(value, ty, location);
             return self.converted(value, ty);
         };
         let is_changed = match self.unit[value.expr].kind {

@@ -67,7 +67,9 @@ impl Parser<'_> {
         Some(match (types.kind(then.ty), types.kind(otherwise.ty)) {
             (Array { .. }, _) => return None,
             _ if types.is_arithmetic(then.ty) && types.is_arithmetic(otherwise.ty) => {
-                self.common_type(then.ty, otherwise.ty)
+                let ty = self.common_type(then.ty, otherwise.ty);
+                [then, otherwise].into_iter().for_each(|arm| self.check_promotion(arm, ty, arm.location));
+                ty
             }
             _ if types.main(then.ty) == types.main(otherwise.ty)
                 || self.are_vectors_interchangeable(then.ty, otherwise.ty) =>

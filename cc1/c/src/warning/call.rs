@@ -27,7 +27,7 @@ impl Parser<'_> {
                 );
             }
         }
-        if self.wants(Warning::Restrict) && self.is_evaluated() {
+        if self.wants(Warning::Restrict) && self.is_evaluated() && !self.may_leave_unread(callee, arguments) {
             self.check_restrict(signature, arguments);
         }
         if let Some(found) = self.unit.direct_callee(callee).and_then(|decl| self.notes[decl].builtin) {
@@ -65,6 +65,59 @@ impl Parser<'_> {
         matches!(self.unit[argument.expr].kind, ExprKind::Builtin { builtin: Builtin::VaArgPack, .. })
     }
 
+    /// A library function reads nothing for a length of zero, nor what `%p` points to.
+    fn may_leave_unread(&self, callee: Expr, arguments: &[Operand]) -> bool {
+        let prints_address = |text: &[u8]| text.windows(2).any(|pair| pair == b"%p");
+        self.unit.direct_callee(callee).is_some_and(|decl| self.notes[decl].builtin.is_some())
+            && (matches!(arguments, [_, _, size] if self.unit.integer_value(size.expr) == Some(0))
+                || arguments.iter().filter_map(|argument| self.literal_text(argument.expr)).any(prints_address))
+    }
+
+    /// Checks a value that is tested against zero, for a `strcmp` of an array with a literal that is too long for it.
+    pub(super) fn check_string_comparison(&self, tested: Operand) {
+        let ExprKind::Call { callee, arguments } = self.unit[tested.expr].kind else { return };
+        let builtin = self.unit.direct_callee(callee).and_then(|decl| self.notes[decl].builtin);
+        let (Some(Builtin::Strcmp), &[left, right]) = (builtin.map(|found| found.builtin), &self.unit[arguments])
+        else {
+            return;
+        };
+        for (array, literal) in [(left, right), (right, left)] {
+            if let ExprKind::Address(array) = self.unit[self.unconverted(array)].kind
+                && self.variable_of(array).is_some_and(|decl| !self.unit[decl].flags.contains(DeclFlags::READ_ONLY))
+                && self.types().is_array(self.unit[array].ty)
+                && !self.may_be_longer(array)
+                && let Some(size @ 1..) = self.types().constant_size(self.unit[array].ty)
+                && let Some(text) = self.literal_text(literal).and_then(|text| text.split(|&byte| byte == 0).next())
+                && text.len() as u64 >= size
+            {
+                let message =
+                    format!("'strcmp' of a string of length {} and an array of size {size} is never zero", text.len());
+                self.warn_if_evaluated(Warning::StringCompare, tested.location, message);
+            }
+        }
+    }
+
+    /// Checks the constant memory orders of an atomic builtin.
+    pub(crate) fn check_memory_orders(&self, builtin: Builtin, arguments: &[Operand], location: Location) {
+        use Builtin::*;
+        const ORDERS: [&str; 6] = ["relaxed", "consume", "acquire", "release", "acq_rel", "seq_cst"];
+        let from_end = |distance| {
+            let number = self.unit.integer_value(arguments.iter().rev().nth(distance)?.expr)?;
+            usize::try_from(number).ok().filter(|&number| number < ORDERS.len())
+        };
+        let Some(last) = from_end(0) else { return };
+        let is_invalid = match (builtin, ORDERS[last]) {
+            (AtomicLoad | AtomicLoadN | AtomicCompareExchange | AtomicCompareExchangeN, "release" | "acq_rel") => true,
+            (AtomicStore | AtomicStoreN | AtomicClear, "consume" | "acquire" | "acq_rel") => true,
+            (AtomicCompareExchange | AtomicCompareExchangeN, _) => from_end(1).is_some_and(|success| success < last),
+            _ => false,
+        };
+        if is_invalid {
+            let message = format!("invalid memory order 'memory_order_{}' for '{}'", ORDERS[last], builtin.name());
+            self.warn_if_evaluated(Warning::InvalidMemoryModel, self.sources.outside_system_macros(location), message);
+        }
+    }
+
     fn check_restrict(&self, signature: Signature, arguments: &[Operand]) {
         let types = self.types();
         for (index, (&ty, argument)) in self.unit[signature.parameters].iter().zip(arguments).enumerate() {
@@ -95,9 +148,10 @@ impl Parser<'_> {
     fn check_size_argument(&self, builtin: Builtin, arguments: &[Operand]) {
         use Builtin::*;
         let (pointers, size) = match (builtin, arguments) {
-            (Memcpy | Memmove | Memcmp | Strncpy | Strncat | Strncmp | Strncasecmp, [_, _, size]) => {
-                (&arguments[..2], size)
-            }
+            (
+                Memcpy | Memmove | Memcmp | Bcmp | Bcopy | Strncpy | Stpncpy | Strncat | Strncmp | Strncasecmp,
+                [_, _, size],
+            ) => (&arguments[..2], size),
             (Memset | Memchr, [_, _, size]) | (Bzero | Snprintf | Vsnprintf | Strndup, [_, size, ..]) => {
                 (&arguments[..1], size)
             }
@@ -106,12 +160,19 @@ impl Parser<'_> {
         let Some(measured) = self.measured_by(*size).filter(|measured| self.types().is_pointer(measured.ty)) else {
             return;
         };
-        let is_measured =
-            |pointer: &Operand| measured.expr.is_some_and(|expr| self.are_same(expr, self.unconverted(pointer.expr)));
+        let is_measured = |pointer: &Operand| {
+            let written = self.unconverted(pointer.expr);
+            let leads_to_record = || self.types().pointee(measured.ty).and_then(|ty| self.types().record(ty)).is_some();
+            match measured.expr {
+                _ if pointer.form == Form::Cast => false,
+                Some(expr) => self.are_same(expr, written),
+                None => leads_to_record() && self.are_similar(self.unit[written].ty, measured.ty),
+            }
+        };
         if pointers.iter().any(is_measured) {
+            let (name, kind) = (builtin.name(), if measured.expr.is_some() { "expression" } else { "type" });
             let message = format!(
-                "argument to 'sizeof' in '{}' call is the same expression as the pointer; did you mean to dereference it?",
-                builtin.name()
+                "argument to 'sizeof' in '{name}' call is the same {kind} as the pointer; did you mean to dereference it?"
             );
             self.warn_about(Warning::SizeofPointerMemaccess, size.location, message);
         }

@@ -40,6 +40,10 @@ impl Parser<'_> {
             self.check_tautology(relation, left, right, location);
         }
         for (relation, value, other) in [(relation, left, right), (mirrored(relation), right, left)] {
+            self.check_double_promotion(value, common, location);
+            if is_equality && self.wants(Warning::StringCompare) && self.unit.integer_value(other.expr) == Some(0) {
+                self.check_string_comparison(value);
+            }
             if self.types().is_pointer(value.ty) {
                 self.check_pointer_comparison(relation, value, other, location);
             } else if self.types().is_integral(common) {
@@ -53,29 +57,35 @@ impl Parser<'_> {
     }
 
     fn check_tautology(&self, relation: Comparison, left: Operand, right: Operand, location: Location) {
-        let is_fixed_place = matches!(self.unit[left.expr].kind, ExprKind::Integer(_) | ExprKind::Index { .. });
+        let is_fixed_place = match self.unit[left.expr].kind {
+            ExprKind::Index { index, .. } => self.unit.is_constant(index),
+            kind => matches!(kind, ExprKind::Integer(_)),
+        };
         let is_plain = !is_fixed_place
             && left.form != Form::Cast
             && right.form != Form::Cast
             && self.types().integer_shape(left.ty).is_some();
-        let (what, answer) = match (self.unit[left.expr].kind, self.unit.integer_value(right.expr)) {
-            _ if is_plain && self.are_same(left.expr, right.expr) => {
-                ("self-comparison", relation.holds(Some(std::cmp::Ordering::Equal)))
-            }
-            (ExprKind::Binary(op, _, mask), Some(wanted @ 0..))
-                if matches!(relation, Comparison::Equal | Comparison::NotEqual) =>
-            {
-                match (op, self.unit.integer_value(mask)) {
-                    (BinaryOp::BitAnd, Some(mask @ 0..)) if mask & wanted != wanted => {}
-                    (BinaryOp::BitOr, Some(mask @ 0..)) if mask | wanted != wanted => {}
-                    _ => return,
-                }
-                ("bitwise comparison", relation == Comparison::NotEqual)
-            }
-            _ => return,
+        let is_equality = matches!(relation, Comparison::Equal | Comparison::NotEqual);
+        let (what, answer) = if is_plain && self.are_same(left.expr, right.expr) {
+            ("self-comparison", relation.holds(Some(std::cmp::Ordering::Equal)))
+        } else if is_equality && (self.mask_excludes(left, right) || self.mask_excludes(right, left)) {
+            ("bitwise comparison", relation == Comparison::NotEqual)
+        } else {
+            return;
         };
         if !self.has_expanded_token(location) {
             self.warn_about(Warning::TautologicalCompare, location, format!("{what} always evaluates to {answer}"));
+        }
+    }
+
+    /// Whether `masked` is an `&` or an `|` with a constant, by which it cannot equal the constant `other`.
+    fn mask_excludes(&self, masked: Operand, other: Operand) -> bool {
+        let ExprKind::Binary(op, left, right) = self.unit[masked.expr].kind else { return false };
+        let mask = self.unit.integer_value(right).or(self.unit.integer_value(left));
+        match (op, mask, self.unit.integer_value(other.expr)) {
+            (BinaryOp::BitAnd, Some(mask @ 0..), Some(wanted @ 0..)) => mask & wanted != wanted,
+            (BinaryOp::BitOr, Some(mask @ 0..), Some(wanted @ 0..)) => mask | wanted != wanted,
+            _ => false,
         }
     }
 

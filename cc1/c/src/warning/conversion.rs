@@ -100,8 +100,8 @@ impl Parser<'_> {
     /// Checks a number that is converted without a cast.
     #[inline]
     pub(crate) fn check_conversion(&self, value: Operand, ty: Type, location: Location) {
-        use Warning::{Conversion, DoublePromotion, FloatConversion, SignConversion};
-        if [Conversion, SignConversion, FloatConversion, DoublePromotion].into_iter().any(|warning| self.wants(warning))
+        use Warning::{Conversion, FloatConversion, SignConversion};
+        if [Conversion, SignConversion, FloatConversion].into_iter().any(|warning| self.wants(warning))
             && self.is_evaluated()
             && let Some((option, consequence)) = self.danger_of_conversion(value, ty)
         {
@@ -114,6 +114,11 @@ impl Parser<'_> {
         let types = self.types();
         let (range, format) = (types.integer_shape(ty).filter(|range| range.bits > 1), types.float_format(ty));
         let changes = if self.unit.is_constant(value.expr) { "changes value" } else { "may change value" };
+        if types.is_complex(value.ty) {
+            let loses_part =
+                !types.is_complex(ty) && types.main(ty) != Type::BOOL && !self.unit.is_constant(value.expr);
+            return loses_part.then_some((Warning::Conversion, "discards the imaginary part"));
+        }
         if let Some(own) = types.float_format(value.ty) {
             let known = self.unit.real_value(value.expr);
             let is_exact = match format {
@@ -127,9 +132,11 @@ impl Parser<'_> {
         }
         if let Some(format) = format {
             let exact = IntegerShape { bits: Real::precision(format) as u32 + 1, is_signed: true };
-            let is_power = self.unit.integer_value(value.expr).is_some_and(|number| number.count_ones() == 1);
-            return (!is_power && !self.stays_within(value.expr, exact, DEPTH))
-                .then_some((Warning::Conversion, changes));
+            if let Some(number) = self.unit.integer_value(value.expr).map(i128::unsigned_abs) {
+                let digits = number.unbounded_shr(number.trailing_zeros());
+                return (digits > exact.max()).then_some((Warning::FloatConversion, changes));
+            }
+            return (!self.stays_within(value.expr, exact, DEPTH)).then_some((Warning::Conversion, changes));
         }
         let (range, own) = (range?, self.narrowest_shape(value.expr)?);
         if self.stays_within(value.expr, range, DEPTH)
@@ -138,7 +145,15 @@ impl Parser<'_> {
         {
             return None;
         }
-        let only_sign = own.bits <= range.bits || self.unit.is_constant(value.expr);
+        let fits_but_for_sign =
+            |arm| self.stays_within(arm, IntegerShape { is_signed: !range.is_signed, ..range }, DEPTH);
+        let only_sign = match self.unit[value.expr].kind {
+            _ if own.bits <= range.bits || self.unit.is_constant(value.expr) => true,
+            ExprKind::Conditional { then, otherwise, .. } => {
+                [then, otherwise].into_iter().all(|arm| self.stays_within(arm, range, DEPTH) || fits_but_for_sign(arm))
+            }
+            _ => false,
+        };
         Some(if only_sign {
             (Warning::SignConversion, "may change the sign of the result")
         } else {
@@ -149,13 +164,18 @@ impl Parser<'_> {
     /// Checks an operand of arithmetic, or a variable argument, that becomes `ty`.
     #[inline]
     pub(crate) fn check_promotion(&self, value: Operand, ty: Type, location: Location) {
+        self.check_double_promotion(value, ty, location);
+        self.check_conversion(value, ty, location);
+    }
+
+    #[inline]
+    pub(super) fn check_double_promotion(&self, value: Operand, ty: Type, location: Location) {
         if self.wants(Warning::DoublePromotion)
             && self.types().main(value.ty) == Type::FLOAT
             && self.types().main(ty) == Type::DOUBLE
         {
             self.warn_if_evaluated(Warning::DoublePromotion, location, "implicit conversion from 'float' to 'double'");
         }
-        self.check_conversion(value, ty, location);
     }
 
     /// Checks a number that is assigned to an enumeration.

@@ -50,22 +50,28 @@ impl Parser<'_> {
     /// Checks a name that is about to be declared, with type `ty`, in a function.
     #[inline]
     pub(crate) fn check_shadowing(&self, name: Symbol, ty: Type, location: Location) {
-        if !self.wants(Warning::Shadow) || self.scopes.declared_here(name).is_some() {
-            return;
-        }
+        use Warning::{Shadow, ShadowCompatibleLocal, ShadowLocal};
+        let widest = [Shadow, ShadowLocal, ShadowCompatibleLocal].into_iter().find(|&option| self.wants(option));
+        let Some(option) = widest.filter(|_| self.scopes.declared_here(name).is_none()) else { return };
         let is_callable = self.types().is_function(self.types().pointee(ty).unwrap_or(ty));
         let hidden = match self.scopes.lookup(name) {
             None => return,
+            Some(Meaning::Object(decl, _) | Meaning::Typedef(decl))
+                if option == ShadowCompatibleLocal && !self.are_similar(self.unit[decl].ty, ty) =>
+            {
+                return;
+            }
             Some(Meaning::Object(decl, _)) if self.unit[decl].function().is_some() && !is_callable => return,
             Some(Meaning::Object(decl, _)) if self.has_trait(decl, Traits::PARAMETER) => "a parameter",
             Some(Meaning::Object(decl, _) | Meaning::Typedef(decl)) if self.unit[decl].owner.is_some() => {
                 "a previous local"
             }
-            Some(_) => "a global declaration",
+            Some(_) if option == Shadow => "a global declaration",
+            Some(_) => return,
         };
         let warning = Diagnostic::warning(location, format!("declaration of {} shadows {hidden}", self.quoted(name)));
         let previous = self.scopes.declaration_of(name).unwrap_or_default();
-        self.report(warning.with_option(Warning::Shadow).with_note(previous, "shadowed declaration is here"));
+        self.report(warning.with_option(option).with_note(previous, "shadowed declaration is here"));
     }
 
     /// Checks the definition of a function against the type that earlier declarations gave it.

@@ -87,9 +87,24 @@ impl Parser<'_> {
     fn check_negated_comparand(&self, relation: Comparison, left: Operand, right: Operand, location: Location) {
         let is_harmless = matches!(relation, Comparison::Equal | Comparison::NotEqual)
             && self.unit.integer_value(right.expr) == Some(0);
-        if !left.is_parenthesized && !is_harmless && !self.is_boolean(right) {
+        if !left.is_parenthesized && !is_harmless && !self.is_boolean(right) && !self.combines_booleans(right.expr) {
             let message = "logical not is only applied to the left hand side of comparison";
             self.warn_about(Warning::LogicalNotParentheses, location, message);
+        }
+    }
+
+    /// Whether an expression is made of truth values and bitwise operators alone.
+    fn combines_booleans(&self, expr: Expr) -> bool {
+        use BinaryOp::{BitAnd, BitOr, BitXor};
+        let (data, holds) = (&self.unit[expr], |operand| deepen(|| self.combines_booleans(operand)));
+        match data.kind {
+            _ if self.types().main(data.ty) == Type::BOOL => true,
+            ExprKind::Binary(BitAnd | BitOr | BitXor, left, right) => holds(left) && holds(right),
+            ExprKind::Convert(operand) | ExprKind::Unary(UnaryOp::BitNot, operand) => holds(operand),
+            kind => matches!(
+                kind,
+                ExprKind::Compare(..) | ExprKind::LogicalAnd(..) | ExprKind::LogicalOr(..) | ExprKind::LogicalNot(_)
+            ),
         }
     }
 
@@ -130,6 +145,9 @@ impl Parser<'_> {
         }
         if self.wants(Warning::Address) && self.types().is_pointer(value.ty) {
             self.check_address_as_truth(value);
+        }
+        if self.wants(Warning::StringCompare) {
+            self.check_string_comparison(value);
         }
     }
 

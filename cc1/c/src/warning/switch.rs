@@ -58,7 +58,8 @@ impl Parser<'_> {
         values.sort_unstable();
         for case in cases.iter().filter(|case| values.binary_search(&case.low.signed()).is_err()) {
             let message = format!("case value '{}' not in enumerated type {}", case.low.signed(), self.quoted_type(ty));
-            self.warn(Warning::Switch, self.unit[case.label].location, message);
+            let option = if self.wants(Warning::Switch) { Warning::Switch } else { Warning::SwitchEnum };
+            self.warn(option, self.unit[case.label].location, message);
         }
     }
 

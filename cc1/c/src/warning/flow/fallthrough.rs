@@ -37,7 +37,10 @@ impl Parser<'_> {
         let (location, level) = (self.unit[label].location, self.level_of(Warning::ImplicitFallthrough));
         let says_so = |comment: &[u8]| match level {
             1 => true,
-            2 => ["fallthr", "fall thr", "fall-thr", "falls thr"].iter().any(|words| lowered(comment).contains(words)),
+            2 => {
+                let joined = lowered(comment).replace([' ', '\t', '-'], "");
+                joined.contains("fallthr") || joined.contains("fallsthr")
+            }
             5 => false,
             _ => announces_fallthrough(&lowered(comment)),
         };

@@ -232,7 +232,7 @@ impl<'a, 't> Builder<'a, 't> {
             StmtKind::Return(value) => {
                 if let Some(value) = value {
                     self.full_expression(value);
-                    self.note_use(value);
+                    self.note_result(value);
                 }
                 self.add(Event::Leave);
             }

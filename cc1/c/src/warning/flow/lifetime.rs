@@ -1,4 +1,4 @@
-//! Pointers that outlive what they point to: `-Wuse-after-free` and `-Wdangling-pointer`.
+//! Pointers that outlive what they point to: `-Wuse-after-free`, `-Wdangling-pointer` and `-Wreturn-local-addr`.
 //!
 //! A pointer is followed only while it is in a local variable whose address is never taken.
 
@@ -19,6 +19,8 @@ pub(super) enum PointerEvent {
     },
     /// A pointer is dereferenced, passed on or returned.
     Use(Decl, Location),
+    /// The use before this was the function's result.
+    Return,
     Free(Decl, Location),
     /// Control runs off the end of the block of this variable.
     Expire(Decl),
@@ -72,14 +74,20 @@ impl Builder<'_, '_> {
             }
             _ => None,
         };
-        if let Some(holder) = holder {
-            self.add_pointer_event(PointerEvent::Store { holder, target: self.local_at(value), location });
-        }
+        let store = holder.map(|holder| PointerEvent::Store { holder, target: self.local_at(value), location });
+        self.add_pointer_event(store.unwrap_or(PointerEvent::Call));
     }
 
     pub fn note_use(&mut self, value: Expr) {
         if let Some(pointer) = self.pointer_in(value) {
             self.add_pointer_event(PointerEvent::Use(pointer, self.parser.unit[self.without_offsets(value)].location));
+        }
+    }
+
+    pub fn note_result(&mut self, value: Expr) {
+        self.note_use(value);
+        if self.pointer_in(value).is_some() {
+            self.add_pointer_event(PointerEvent::Return);
         }
     }
 
@@ -144,13 +152,14 @@ impl Graph {
         positions.filter_map(|at| if let Event::Pointer(event) = self.events[at] { Some((at, event)) } else { None })
     }
 
-    /// The uses of `pointer` after the event at `start`, each with the set of statuses that paths bring to it.
+    /// The uses of `pointer` after the event at `start`, each with its position and the set of statuses that
+    /// paths bring to it.
     fn statuses_at_uses(
         &self,
         pointer: Decl,
         start: usize,
         step: impl Fn(Status, usize, PointerEvent) -> Status,
-    ) -> impl Iterator<Item = (Location, u8)> {
+    ) -> impl Iterator<Item = (usize, Location, u8)> {
         let (mut at_blocks, mut at_events) = (vec![0u8; self.blocks.len()], vec![0u8; self.events.len()]);
         let mut pending = vec![(ENTRY, Status::Other)];
         while let Some((id, mut status)) = pending.pop() {
@@ -164,7 +173,7 @@ impl Graph {
             }
         }
         self.pointer_events(start..self.events.len()).filter_map(move |(at, event)| match event {
-            PointerEvent::Use(used, location) if used == pointer => Some((location, at_events[at])),
+            PointerEvent::Use(used, location) if used == pointer => Some((at, location, at_events[at])),
             _ => None,
         })
     }
@@ -217,7 +226,8 @@ impl Parser<'_> {
                 }
                 PointerEvent::Set { pointer, target: Some(target) } => {
                     budget -= 1;
-                    self.check_uses_after_scope(graph, at, pointer, target)
+                    self.check_uses_after_scope(graph, at, pointer, target);
+                    self.check_results(graph, at, pointer, target)
                 }
                 _ => {}
             }
@@ -234,7 +244,7 @@ impl Parser<'_> {
             PointerEvent::Set { pointer: set, .. } | PointerEvent::Free(set, _) if set == pointer => Status::Other,
             _ => status,
         });
-        for (location, _) in uses.filter(|&(_, statuses)| statuses == Status::Invalid.bit()) {
+        for (_, location, _) in uses.filter(|&(.., statuses)| statuses == Status::Invalid.bit()) {
             let warning =
                 Diagnostic::warning(location, format!("pointer {} used after 'free'", self.quoted_decl(pointer)));
             self.report(warning.with_option(Warning::UseAfterFree).with_note(call, "call to 'free' here"));
@@ -253,10 +263,30 @@ impl Parser<'_> {
             _ if at == end && status == Status::Valid => Status::Invalid,
             _ => status,
         });
-        for (location, statuses) in uses.filter(|(_, statuses)| statuses & Status::Invalid.bit() != 0) {
+        for (_, location, statuses) in uses.filter(|(.., statuses)| statuses & Status::Invalid.bit() != 0) {
             let verb = if statuses == Status::Invalid.bit() { "is" } else { "may be" };
             let (pointer, object) = (self.quoted_decl(pointer), self.describe_local(target));
             self.report_dangling(location, target, format!("dangling pointer {pointer} to {object} {verb} used"));
+        }
+    }
+
+    /// Reports the `return` statements that no value of `pointer` reaches but the one set at `set_at`.
+    fn check_results(&self, graph: &Graph, set_at: usize, pointer: Decl, target: Decl) {
+        let uses = graph.statuses_at_uses(pointer, set_at, |status, at, event| match event {
+            _ if at == set_at => Status::Valid,
+            PointerEvent::Set { pointer: set, .. } if set == pointer => Status::Other,
+            PointerEvent::Expire(expired) if expired == target => Status::Other,
+            _ => status,
+        });
+        let is_result = |at: usize| matches!(graph.events.get(at + 1), Some(Event::Pointer(PointerEvent::Return)));
+        for (_, location, _) in uses.filter(|&(at, _, statuses)| is_result(at) && statuses == Status::Valid.bit()) {
+            let warning =
+                Diagnostic::warning(location, format!("function returns address of {}", self.describe_local(target)));
+            self.report(
+                warning
+                    .with_option(Warning::ReturnLocalAddr)
+                    .with_note(self.unit[target].location, "it is defined here"),
+            );
         }
     }
 

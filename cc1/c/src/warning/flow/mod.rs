@@ -127,9 +127,14 @@ impl Parser<'_> {
     }
 
     /// Old code allocates more elements than the last member of a structure declares.
-    fn may_be_longer(&self, array: Expr) -> bool {
-        self.variable_of(array).is_none()
-            && !matches!(self.unit[array].kind, ExprKind::Member { field, .. } if !self.is_last_member(field))
+    pub(super) fn may_be_longer(&self, array: Expr) -> bool {
+        let member = |place: Expr| match self.unit[place].kind {
+            ExprKind::Member { record, field } => Some((record, field)),
+            _ => None,
+        };
+        let mut path = std::iter::successors(member(array), |&(record, _)| member(record)).map(|(_, field)| field);
+        member(array).is_none_or(|(_, field)| self.is_last_member(field))
+            && (self.variable_of(array).is_none() || path.any(|field| self.unit[self.unit[field].record].is_union))
     }
 
     pub(super) fn is_last_member(&self, field: Field) -> bool {
