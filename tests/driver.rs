@@ -222,3 +222,10 @@ fn options_of_cxx_draw_the_warning_that_probes_look_for() {
         assert_eq!(project.xgcc(&[word, "a.o"], 0), "");
     }
 }
+
+#[test]
+fn header_folders_may_follow_a_prefix() {
+    let project = Project::with(&[("a.c", "#include <stddef.h>\n#include <own.h>\n"), ("own.h", "size_t size;\n")]);
+    project
+        .xgcc(&["-nostdinc", "-iwithprefix", "include", "-iprefix", "./", "-iwithprefixbefore", ".", "-c", "a.c"], 0);
+}

@@ -26,7 +26,7 @@ fn main() {
     trials.push(trial("first_links_share_an_empty_cache", &[], first_links_share_an_empty_cache));
     trials.push(trial("a_home_that_cannot_be_written_is_no_obstacle", &[], an_unwritable_home_is_no_obstacle));
     trials.push(trial("exceptions_of_cxx_cross_our_frames", &["g++".into()], exceptions_of_cxx_cross_our_frames));
-    for linker in ["lld", "mold"] {
+    for linker in ["gold", "lld", "mold"] {
         trials.push(trial(format!("{linker}_links"), &[format!("ld.{linker}")], move || another_linker_links(linker)));
     }
     libtest_mimic::run(&Arguments::from_args(), trials).exit();

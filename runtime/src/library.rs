@@ -67,7 +67,7 @@ pub const PRODUCTS: &[(&str, Recipe)] = &[
     ("libatomic.a", Recipe::Archive(&["atomic/"])),
     ("libgcc_s.a", Recipe::LinkerScript("GROUP(-lgcc -lgcc_eh)\n")),
     // The specs put this folder on the path only where the system has the library.
-    ("system-unwinder/libgcc_s.so", Recipe::LinkerScript("GROUP(-lgcc -l:libgcc_s.so.1)\n")),
+    ("system-unwinder/libgcc_s.so", Recipe::LinkerScript("GROUP(-lgcc libgcc_s.so.1)\n")),
 ];
 
 /// The sources to compile for an archive with these members.

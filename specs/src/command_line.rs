@@ -63,6 +63,7 @@ pub struct CommandLine {
     /// The options that only some targets have, each with the processors of those.
     target_options: Vec<(OsString, &'static str)>,
     language: Option<String>,
+    include_prefix: Option<Vec<u8>>,
 }
 
 impl CommandLine {
@@ -161,6 +162,13 @@ impl CommandLine {
             Role::AliasOf(canonical @ "--help") => self.read(vec![canonical.into()])?,
             Role::AliasOf(canonical) => self.read(vec![owned(&[canonical.as_bytes(), value].concat())])?,
             Role::Language => self.language = (value != b"none").then(|| String::from_utf8_lossy(value).into()),
+            Role::IncludePrefix => self.include_prefix = Some(value.to_vec()),
+            Role::Prefixed(canonical) => match &self.include_prefix {
+                Some(prefix) => self.read(vec![canonical.into(), owned(&[prefix, value].concat())])?,
+                // The prefix is then the compiler's own folder, which has no other headers.
+                None if value == b"include" => self.read(vec![canonical.into(), "<built-in>".into()])?,
+                None => {}
+            },
             Role::Library => self.inputs.push(Input::LinkerWord(owned(&[name, value].concat()))),
             Role::ToLinker => self.inputs.extend(words(commas).map(Input::LinkerWord)),
             Role::ToAssembler => self.assembler_words.extend(words(commas)),

@@ -41,6 +41,9 @@ pub(crate) enum Role {
     Switch,
     AliasOf(&'static str),
     Language,
+    IncludePrefix,
+    /// It stands for this option, with the argument joined to the latest prefix.
+    Prefixed(&'static str),
     Library,
     ToLinker,
     ToAssembler,
@@ -158,6 +161,7 @@ pub fn unrecognized(word: &str) -> String {
         .iter()
         .filter(|option| matches!(option.support, Support::Honoured | Support::Ignored))
         .flat_map(|option| option.spellings().chain(option.negated_spellings()))
+        .filter(|spelling| spelling.ends_with('=') || value.is_empty())
         .map(|spelling| (strsim::osa_distance(name, &spelling), spelling))
         .min()
         .filter(|(distance, _)| *distance <= name.len() / 4);

@@ -1,7 +1,7 @@
 //! The one table of options. What an honoured option does is up to the specs.
 
 use super::Argument::{self, Absent, Joined, JoinedOrSeparate, OptionallyJoined, Separate};
-use super::Role::{self, AliasOf, Language, Library, ToAssembler, ToLinker, ToPreprocessor};
+use super::Role::{self, AliasOf, IncludePrefix, Language, Library, Prefixed, ToAssembler, ToLinker, ToPreprocessor};
 use super::Support::{self, ForCxx, Honoured, Ignored, Refused};
 use super::warning_names::{CXX_WARNING_NAMES, WARNING_NAMES};
 use super::{OptionRow, Overrides, Values};
@@ -69,6 +69,9 @@ pub const OPTIONS: &[OptionRow] = &[
     option("D U", "Define or undefine a macro.").takes(JoinedOrSeparate),
     option("I", "Search this directory for headers.").takes(JoinedOrSeparate),
     option("iquote isystem idirafter", "Search here for quoted, system or last-resort headers.").takes(Separate),
+    option("iprefix", "Set the prefix of the next two.").takes(Separate).role(IncludePrefix),
+    option("iwithprefix", "Like -isystem, after the prefix.").takes(Separate).role(Prefixed("-isystem")),
+    option("iwithprefixbefore", "Like -I, after the prefix.").takes(Separate).role(Prefixed("-I")),
     option("include imacros", "Read this file, or only its macros, first.").takes(Separate),
     option("isysroot", "Find only the standard headers under this root.").takes(Separate).last_wins(),
     option("fmacro-prefix-map= ffile-prefix-map=", "Given OLD=NEW, rewrite the start of file names.").takes(Joined),
@@ -125,6 +128,7 @@ pub const OPTIONS: &[OptionRow] = &[
     option("w", "Silence all warnings."),
     option("Wcomments", "").role(AliasOf("-Wcomment")),
     option("Werror=comments", "").role(AliasOf("-Werror=comment")),
+    option("Wlarger-than-", "").takes(Joined).role(AliasOf("-Wlarger-than=")),
     option("W", "").role(AliasOf("-Wextra")),
     option(WARNING_NAMES, "Enable a warning; -Wno- disables it.").prefix("-W").negated(Honoured),
     option("Werror=", "Make this warning an error.").values(Values::WarningName),

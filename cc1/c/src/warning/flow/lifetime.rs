@@ -299,6 +299,9 @@ impl Parser<'_> {
         };
         let (mut seen, mut doubtful) = (FxHashSet::default(), FxHashSet::default());
         doubtful.extend(stores.iter().filter_map(|&at| holder_at(at)).filter(|&holder| !seen.insert(holder)));
+        // Two parameters may point to one place.
+        seen.retain(|&holder| !self.unit[holder].has_symbol());
+        doubtful.extend(seen.iter().filter(|_| seen.len() > 1));
         doubtful.extend(graph.pointer_events(0..graph.events.len()).filter_map(|(_, event)| match event {
             PointerEvent::Set { pointer, .. } => Some(pointer),
             _ => None,
