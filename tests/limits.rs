@@ -97,3 +97,16 @@ fn types_that_double_at_each_step_are_not_spelled_out() {
     let functions = doubling(|new, old| format!("typedef void (*t{new})(t{old}, t{old});"));
     assert_refused("a.c", &format!("typedef int t0;\n{functions}t60 a; float b = a;"), "'t60' {aka");
 }
+
+#[test]
+fn forced_inlining_that_doubles_at_each_step_is_refused() {
+    let functions = doubling(|new, old| format!("FORCED int f{new}(int x) {{ return f{old}(f{old}(x)); }}"));
+    let start = "#define FORCED static inline __attribute__((always_inline))\nFORCED int f0(int x) { return x * x; }";
+    assert_refused("a.c", &format!("{start}\n{functions}int f(int x) {{ return f60(x); }}"), "2097152 statements");
+}
+
+#[test]
+fn a_very_long_line_is_not_quoted() {
+    let (status, messages) = compile("a.c", &format!("int f(void) {{ {} }}", "1 +;".repeat(2000)), "", 4096);
+    assert!(status == "1" && !messages.contains(" | "), "{status}");
+}

@@ -251,10 +251,13 @@ impl SourceMap {
 
     /// The line in which the token at `location` is written, without its end, and the token's offset in it.
     pub fn source_line(&self, location: Location) -> Option<(&[u8], usize)> {
+        /// A generator may put a whole program on one line, which is not to be quoted in every message.
+        const LONGEST_LINE: usize = 4096;
         let (text, offset) = self.text_around(self.spelling_point(location))?;
-        let start = memchr::memrchr(b'\n', &text[..offset]).map_or(0, |newline| newline + 1);
-        let end = memchr::memchr2(b'\n', b'\r', &text[offset..]).map_or(text.len(), |length| offset + length);
-        Some((&text[start..end], offset - start))
+        let near = offset.saturating_sub(LONGEST_LINE + 1)..text.len().min(offset + LONGEST_LINE + 1);
+        let start = near.start + memchr::memrchr(b'\n', &text[near.start..offset]).map_or(0, |newline| newline + 1);
+        let end = memchr::memchr2(b'\n', b'\r', &text[offset..near.end]).map_or(near.end, |length| offset + length);
+        (end - start <= LONGEST_LINE).then(|| (&text[start..end], offset - start))
     }
 
     /// All marks, those of one reading of a file together.

@@ -4,11 +4,15 @@
 use cranelift_entity::EntityRef;
 use smallvec::SmallVec;
 use xgcc_gimple::*;
+use xgcc_support::Diagnostic;
 
 use super::inline_cost::{Budget, can_inline, is_worth_unrolling};
 use super::summary::Summary;
 use crate::transplant::Transplant;
 use crate::{CallGraph, Context, cleanup_cfg};
+
+/// What `always_inline` and `flatten` may add to one function. A few lines of them can double a body many times over.
+const MOST_FORCED_STATEMENTS: usize = 1 << 21;
 
 pub fn inline_calls(function: &mut Function, context: &Context) -> bool {
     let graph = context.call_graph.expect("inlining runs callees first");
@@ -91,6 +95,12 @@ fn choose(function: &Function, calls: &[Value], graph: &CallGraph, context: &Con
         callee_of(call).0.flags.contains(FunctionFlags::ALWAYS_INLINE)
             || (is_optional && function.flags.contains(FunctionFlags::FLATTEN))
     });
+    if chosen.iter().map(|&call| callee_of(call).0.value_count()).sum::<usize>() > MOST_FORCED_STATEMENTS {
+        let message =
+            format!("forced inlining would add more than {MOST_FORCED_STATEMENTS} statements to this function");
+        context.report(function.symbol, Diagnostic::error(function.location, message));
+        return Vec::new();
+    }
     if is_optional && !open.is_empty() && !function.flags.contains(FunctionFlags::CALLS_SETJMP) {
         let mut budget = Budget::of(function);
         open.sort_by(|&first, &second| {
