@@ -312,6 +312,8 @@ impl Parser<'_> {
             if !self.are_similar(passed, ty) {
                 let local = std::mem::replace(decl, self.new_parameter(name, passed, location));
                 self.unit[*decl].owner = Some(function);
+                // A debugger takes what is at the function's own place for its prologue.
+                let location = self.unit[function].location;
                 let argument = self.unit.reference(*decl, location);
                 let value = self.convert(Operand::value(argument, passed, Constancy::Variable, location), ty);
                 *self.variable_mut(local) =

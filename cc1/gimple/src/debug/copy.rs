@@ -47,7 +47,14 @@ impl<'a> Importer<'a> {
         if !debug.parts.is_empty() {
             outer.prepend_notes(Spot::Before(continuation), vec![Note::Leave(scope)]);
         }
-        Some(Importer::new(source, debug, scope, Some(arguments)))
+        let mut importer = Importer::new(source, debug, scope, Some(arguments));
+        // Parameters that stay in memory are stored before the debugger is told that the callee has begun.
+        for (number, site) in debug.sites.iter().enumerate().filter(|_| debug.timeline.is_none()) {
+            if site.location == source.location && site.scope == Scope::OUTERMOST {
+                importer.sites[number] = location;
+            }
+        }
+        Some(importer)
     }
 
     fn new(source: &'a Function, debug: &'a DebugInfo, outermost: Scope, arguments: Option<Vec<Value>>) -> Self {
