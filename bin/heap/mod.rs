@@ -4,20 +4,44 @@
 //! in huge pages. It is slow for small blocks, so those are cut from larger ones and kept on lists by size.
 
 mod large;
+mod medium;
 mod small;
 
 use std::alloc::{GlobalAlloc, Layout, System};
 
+use medium::MediumClass;
 use small::SizeClass;
 
 pub struct Heap;
 
-// SAFETY: a block's layout alone says which part has it. A small block is as large and as aligned as any layout of
+/// The size to which a block is rounded up, unless it is large.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Class {
+    Small(SizeClass),
+    Medium(MediumClass),
+}
+
+impl Class {
+    #[inline]
+    fn of(layout: Layout) -> Option<Class> {
+        SizeClass::of(layout).map(Class::Small).or_else(|| MediumClass::of(layout).map(Class::Medium))
+    }
+
+    #[inline]
+    fn take(self) -> *mut u8 {
+        match self {
+            Class::Small(class) => class.take(),
+            Class::Medium(class) => class.take(),
+        }
+    }
+}
+
+// SAFETY: a block's layout alone says which part has it. A block of a class is as large and as aligned as any layout of
 // its class, and for a large one each call passes its caller's promises on.
 unsafe impl GlobalAlloc for Heap {
     #[inline]
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
-        match SizeClass::of(layout) {
+        match Class::of(layout) {
             Some(class) => class.take(),
             None => large::obtain(layout.size(), || unsafe { System.alloc(layout) }),
         }
@@ -25,7 +49,7 @@ unsafe impl GlobalAlloc for Heap {
 
     #[inline]
     unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
-        let Some(class) = SizeClass::of(layout) else {
+        let Some(class) = Class::of(layout) else {
             return large::obtain(layout.size(), || unsafe { System.alloc_zeroed(layout) });
         };
         let block = class.take();
@@ -37,15 +61,16 @@ unsafe impl GlobalAlloc for Heap {
 
     #[inline]
     unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
-        match SizeClass::of(layout) {
-            Some(class) => unsafe { class.give_back(block) },
+        match Class::of(layout) {
+            Some(Class::Small(class)) => unsafe { class.give_back(block) },
+            Some(Class::Medium(class)) => unsafe { class.give_back(block) },
             None => unsafe { System.dealloc(block, layout) },
         }
     }
 
     unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
         let wanted = unsafe { Layout::from_size_align_unchecked(size, layout.align()) };
-        match (SizeClass::of(layout), SizeClass::of(wanted)) {
+        match (Class::of(layout), Class::of(wanted)) {
             (None, None) => large::obtain(size, || unsafe { System.realloc(block, layout, size) }),
             (old, new) if old == new => block,
             _ => unsafe {

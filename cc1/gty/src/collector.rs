@@ -40,7 +40,7 @@ impl Default for Collector {
 impl Collector {
     /// Takes the values of `ggc-min-expand` (percent) and `ggc-min-heapsize` (KiB), where they are given.
     pub fn new(least_growth: Option<usize>, least_kibibytes: Option<usize>) -> Collector {
-        let least_size = least_kibibytes.unwrap_or(4096).saturating_mul(1024);
+        let least_size = least_kibibytes.unwrap_or(32768).saturating_mul(1024);
         let least_growth = least_growth.unwrap_or(100);
         let mut collector =
             Collector { least_growth, least_size, threshold: 0, collections: 0, freed: 0, peak: 0, stock: Vec::new() };
